@@ -1,0 +1,1 @@
+"""Readers of what people type and save: values, parameter files and tables."""

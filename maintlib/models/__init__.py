@@ -1,0 +1,1 @@
+"""One module per published model: parameters in, result out. Nothing here plots or prints."""
