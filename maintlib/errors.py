@@ -1,4 +1,4 @@
-"""The error that bad input raises, and the checks on single values that raise it."""
+"""The errors that commands report, and the checks on single values."""
 
 import difflib
 import math
@@ -8,6 +8,10 @@ from numbers import Integral, Real
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and, where there is one, the fix."""
+
+
+class ChapterError(RuntimeError):
+    """A chapter failed to execute, or the site to build. The message says where."""
 
 
 def require_number(name: str, value: object, interval: str = "(-inf, inf)") -> float:

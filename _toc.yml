@@ -1,0 +1,39 @@
+format: jb-book
+root: index
+parts:
+  - caption: Start here
+    chapters:
+      - file: casestudies/primer
+      - file: book/operator
+      - file: book/scorecard
+  - caption: When the state is known
+    chapters:
+      - file: casestudies/perfect-information
+      - file: casestudies/inspections
+      - file: casestudies/joint-pm-production
+  - caption: When the state is hidden
+    chapters:
+      - file: casestudies/sqc-threshold
+      - file: casestudies/threshold-structure
+      - file: casestudies/ose
+      - file: casestudies/measurement-error
+      - file: casestudies/fuzzy-observations
+  - caption: Rules for a wall chart
+    chapters:
+      - file: casestudies/window-static
+      - file: casestudies/window-dynamic
+      - file: casestudies/window-case-study
+      - file: casestudies/your-data
+  - caption: How to
+    chapters:
+      - file: book/rerunning
+      - file: book/logs
+      - file: book/solving-pomdps
+      - file: book/teaching
+      - file: book/contributing
+  - caption: Reference
+    chapters:
+      - file: book/notation
+      - file: book/api
+      - file: book/benchmarks
+      - file: book/bibliography

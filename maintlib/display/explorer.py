@@ -1,0 +1,116 @@
+"""One definition of an explorer: live widgets in JupyterLab, precomputed frames elsewhere."""
+
+import itertools
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from IPython import get_ipython
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from maintlib.display.figures import encode, image_tag, to_png
+from maintlib.display.publish import asset, is_draft, publish
+from maintlib.display.text import format_value
+from maintlib.errors import InputError
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A control that steps through `frames` on a page, and from `low` to `high` when live.
+
+    It starts at, or nearest to, `value`.
+    """
+
+    label: str
+    frames: Sequence[Any]
+    low: float | None = None
+    high: float | None = None
+    step: float | None = None
+    value: Any = None
+
+    def first_frame(self) -> int:
+        frames = list(self.frames)
+        if self.value is None or isinstance(self.value, str):
+            return frames.index(self.value) if self.value in frames else 0
+        return min(range(len(frames)), key=lambda index: abs(frames[index] - self.value))
+
+
+def explore(draw: Callable[..., Figure], caption: str, alt: str, **sliders: Slider) -> None:
+    """Show ``draw(**values)`` under one slider for each of its arguments."""
+    if _someone_is_watching():
+        display(_live_widgets(draw, caption, sliders))
+    else:
+        publish({"text/html": _precomputed_html(draw, caption, alt, sliders)})
+
+
+def _someone_is_watching() -> bool:
+    """Front ends can answer ``input()``; papermill and nbval say that they cannot."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def _precomputed_html(
+    draw: Callable[..., Figure], caption: str, alt: str, sliders: dict[str, Slider]
+) -> str:
+    controls = []
+    for slider in sliders.values():
+        texts, start = [format_value(frame, 4) for frame in slider.frames], slider.first_frame()
+        controls.append(
+            f'<label><span>{escape(slider.label)}</span><input type="range" min="0" '
+            f'max="{len(texts) - 1}" value="{start}" data-texts="{escape(json.dumps(texts))}">'
+            f"<output>{escape(texts[start])}</output></label>"
+        )
+    first = tuple(slider.first_frame() for slider in sliders.values())
+    positions = list(itertools.product(*(range(len(s.frames)) for s in sliders.values())))
+    images = []
+    for position in [positions[0], positions[-1]] if is_draft() else positions:
+        values = {n: s.frames[i] for (n, s), i in zip(sliders.items(), position, strict=True)}
+        setting = ", ".join(f"{sliders[n].label} {format_value(v, 4)}" for n, v in values.items())
+        frame = f' data-frame="{"-".join(map(str, position))}"' + " hidden" * (position != first)
+        images.append(image_tag(encode(draw(**values)), f"{alt} ({setting})", frame))
+    script = "" if is_draft() else f"<script>{asset('explorer.js')}</script>"
+    return (
+        f'<figure class="maintlib-figure maintlib-explorer">{"".join(controls + images)}'
+        f"<figcaption>{escape(caption)}</figcaption></figure>{script}"
+    )
+
+
+def _live_widgets(draw: Callable[..., Figure], caption: str, sliders: dict[str, Slider]) -> Any:
+    import ipywidgets  # slow to import, and a built page has no use for it
+
+    def control(slider: Slider) -> Any:
+        common = {
+            "description": slider.label,
+            "continuous_update": False,
+            "style": {"description_width": "initial"},
+            "layout": {"width": "36em", "max_width": "95%"},
+        }
+        start = slider.frames[slider.first_frame()]
+        if slider.low is None or slider.high is None:
+            options = [(format_value(frame, 4), frame) for frame in slider.frames]
+            return ipywidgets.SelectionSlider(options=options, index=slider.first_frame(), **common)
+        common |= {"min": slider.low, "max": slider.high}
+        common["value"] = start if slider.value is None else slider.value
+        step = slider.step or (slider.high - slider.low) / 100
+        if all(isinstance(number, int) for number in (slider.low, slider.high, step)):
+            return ipywidgets.IntSlider(step=step, **common)
+        return ipywidgets.FloatSlider(step=step, readout_format=".4~g", **common)
+
+    controls = {name: control(slider) for name, slider in sliders.items()}
+    picture = ipywidgets.Image(format="png", layout={"width": "48em", "max_width": "100%"})
+    note = ipywidgets.HTML()
+
+    def redraw(_change: Any = None) -> None:
+        try:
+            picture.value = to_png(draw(**{name: c.value for name, c in controls.items()}))
+            note.value = escape(caption)
+        except InputError as error:
+            note.value = f"<b>Not redrawn:</b> {escape(str(error))}"
+
+    for widget in controls.values():
+        widget.observe(redraw, "value")
+    redraw()
+    return ipywidgets.VBox([*controls.values(), picture, note])

@@ -1,0 +1,51 @@
+"""Computed prose and tables."""
+
+from collections.abc import Iterable
+from html import escape
+from inspect import cleandoc
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from maintlib.display.publish import publish
+
+
+def say(markdown: str) -> None:
+    """Display prose that holds computed numbers, so that a rerun cannot contradict its text."""
+    publish({"text/markdown": cleandoc(markdown)})
+
+
+def show_table(
+    header: Iterable[Any], rows: Iterable[Iterable[Any]], caption: str = "", digits: int = 4
+) -> None:
+    """Display a table of plain text and numbers, the latter to `digits` significant digits."""
+    publish({"text/html": table_html(header, rows, caption, digits)})
+
+
+def table_html(
+    header: Iterable[Any], rows: Iterable[Iterable[Any]], caption: str = "", digits: int = 4
+) -> str:
+    def line(cells: Iterable[Any], tag: str) -> str:
+        texts = (escape(format_value(cell, digits)) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+
+    title = f"<caption>{escape(caption)}</caption>" if caption else ""
+    body = "\n".join(line(row, "td") for row in rows)
+    return (
+        f'<div class="maintlib-table tex2jax_ignore mathjax_ignore" tabindex="0"><table>{title}'
+        f"<thead>{line(header, 'th')}</thead><tbody>\n{body}\n</tbody></table></div>"
+    )
+
+
+def format_value(entry: Any, digits: int) -> str:
+    if isinstance(entry, np.ndarray | np.generic):
+        entry = entry.tolist()
+    if isinstance(entry, list | tuple):
+        return "[" + ", ".join(format_value(item, digits) for item in entry) + "]"
+    if isinstance(entry, bool):
+        return "yes" if entry else "no"
+    if isinstance(entry, Real) and not isinstance(entry, Integral):
+        number = float(entry) + 0.0  # adding zero turns -0.0 into 0.0
+        return f"{number:.0f}" if 10**digits - 1 <= abs(number) < 1e12 else f"{number:.{digits}g}"
+    return "none" if entry is None else str(entry)

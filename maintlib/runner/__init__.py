@@ -1,0 +1,1 @@
+"""Executing chapters: one rerun, a sweep of many, the whole book, or editable copies."""

@@ -1,0 +1,119 @@
+"""Building the site: execute what changed, run Jupyter Book, then publish."""
+
+import json
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from concurrent.futures import as_completed
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from filelock import FileLock, Timeout
+from nbformat import NotebookNode
+
+from maintlib.chapters import Chapter, all_chapters
+from maintlib.errors import ChapterError, InputError
+from maintlib.outputs import OutputFolder, digest, write_atomically
+from maintlib.runner.execute import execute, fingerprint, library_fingerprint
+from maintlib.runner.notebooks import editable
+from maintlib.runner.pools import process_pool
+from maintlib.runner.staging import staged_files
+
+CACHE = ".maintlib-cache"
+_JUPYTER_BOOK = """
+import gc, sys
+sys.modules["rfc3987_syntax"] = None  # as in maintlib.cli
+gc.set_threshold(100_000)  # Sphinx makes many objects and little garbage
+from jupyter_book.cli.main import main
+main()
+"""
+
+
+def build(out: str | Path, *, force: bool = False) -> Path:
+    """Build the book in `out` and return its front page. A failure leaves the old site alone."""
+    site = OutputFolder(out, force)
+    site.check(["index.html", *site.written()])
+    cache = site.path / CACHE
+    cache.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(cache / "lock", timeout=0):
+            _build_into(site, cache)
+    except Timeout:
+        raise InputError(f"another build is writing to {site.path}") from None
+    return site.path / "index.html"
+
+
+def _build_into(site: OutputFolder, cache: Path) -> None:
+    chapters = all_chapters()
+    staged = staged_files(_executed(chapters, cache))
+    inputs = json.dumps([library_fingerprint(), {n: digest(text) for n, text in staged.items()}])
+    stamp, written = cache / "inputs.json", site.written()
+    intact = all((site.path / name).exists() for name in written) and not site.edited(written)
+    if written and intact and stamp.exists() and stamp.read_text() == inputs:
+        _progress("The site is up to date")
+        return
+    _progress("Building the pages")
+    pages = _run_jupyter_book(staged)
+    for name, chapter in chapters.items():  # what each page's download button gives
+        pages[f"_sources/casestudies/{name}.ipynb"] = editable(chapter).encode()
+    with _uninterrupted():
+        stamp.unlink(missing_ok=True)
+        site.write(pages, remove=written)
+        stamp.write_text(inputs)
+
+
+def _executed(chapters: Mapping[str, Chapter], cache: Path) -> dict[str, NotebookNode]:
+    paths = {name: cache / f"{name}.{fingerprint(c)[:16]}.ipynb" for name, c in chapters.items()}
+    stale = [name for name, path in paths.items() if not path.exists()]
+    _progress(f"Executing {len(stale)} of {len(chapters)} chapters")
+    with process_pool() as pool:
+        # The last chapters are the slowest, so starting with them leaves no core idle at the end.
+        runs = {pool.submit(_execute_to, chapters[n], paths[n]): n for n in reversed(stale)}
+        for count, run in enumerate(as_completed(runs), start=1):
+            _progress(f"[{count}/{len(stale)}] {runs[run]} ({run.result():.0f} s)")
+    for outdated in set(cache.glob("*.ipynb")) - set(paths.values()):
+        outdated.unlink()
+    return {name: nbformat.read(path, 4) for name, path in paths.items()}
+
+
+def _execute_to(chapter: Chapter, path: Path) -> float:
+    start = time.perf_counter()
+    write_atomically(path, nbformat.writes(execute(chapter)).encode())
+    return time.perf_counter() - start
+
+
+def _run_jupyter_book(staged: Mapping[str, bytes]) -> dict[str, bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in staged.items():
+            write_atomically(Path(folder, name), content)
+        options = ["build", ".", "--warningiserror", "--keep-going", "--quiet"]
+        command = [sys.executable, "-P", "-c", _JUPYTER_BOOK, *options]
+        finished = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+        if finished.returncode:
+            warnings = finished.stderr.replace(f"{folder}/", "").strip()
+            raise ChapterError(f"Jupyter Book failed:\n{warnings}")
+        html = Path(folder, "_build", "html")
+        paths = [path for path in html.rglob("*") if path.is_file()]
+        return {path.relative_to(html).as_posix(): path.read_bytes() for path in paths}
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Let the second that publishing takes finish, rather than leave half of two sites."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in signals}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+
+
+def _progress(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)

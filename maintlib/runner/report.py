@@ -1,0 +1,71 @@
+"""An executed chapter as one HTML file that reads offline."""
+
+from collections.abc import Mapping
+from html import escape
+from importlib.metadata import distribution
+from typing import Any
+
+import jinja2
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+from nbformat import NotebookNode
+
+from maintlib.chapters import Chapter
+from maintlib.display.publish import asset
+from maintlib.display.text import table_html
+from maintlib.runner.notebooks import by_solution, tags
+
+SOLUTION_FOLD = '<details class="maintlib-fold maintlib-solution"><summary>Solution</summary>'
+
+
+def _delimit_maths(tex: str, options: dict[str, Any]) -> str:
+    return f"\\[{escape(tex)}\\]" if options["display_mode"] else f"\\({escape(tex)}\\)"
+
+
+_MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
+_MARKDOWN.use(dollarmath_plugin, allow_digits=False, double_inline=True, renderer=_delimit_maths)
+
+
+def render_report(chapter: Chapter, notebook: NotebookNode, values: Mapping[str, Any]) -> str:
+    changed = [
+        (name, values[name], parameter.default, parameter.meaning)
+        for name, parameter in chapter.parameters().items()
+        if values[name] != parameter.default
+    ]
+    header = ("Parameter", "This run", "Default", "Meaning")
+    body = []
+    for is_solution, cells in by_solution(notebook):
+        markup = "\n".join(map(_render_cell, cells))
+        body.append(f"{SOLUTION_FOLD}{markup}</details>" if is_solution else markup)
+    # The SVG build of MathJax is one file and needs no fonts.
+    mathjax = distribution("sphinx-mathjax-offline").locate_file(
+        "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+    )
+    return jinja2.Template(asset("report.html"), autoescape=True).render(
+        title=chapter.title,
+        name=chapter.name,
+        changes=table_html(header, changed, digits=10) if changed else "",
+        body="\n".join(body),
+        style=asset("book.css"),
+        mathjax=mathjax.read_text(encoding="utf-8"),
+    )
+
+
+def _render_cell(cell: NotebookNode) -> str:
+    if cell.cell_type == "markdown":
+        return str(_MARKDOWN.render(cell.source))
+    code = f'<pre class="code">{escape(cell.source)}</pre>'
+    if "remove-input" in tags(cell):
+        code = ""
+    elif "hide-input" in tags(cell):
+        code = f'<details class="maintlib-fold"><summary>Code</summary>{code}</details>'
+    return code + "".join(map(_render_output, cell.outputs))
+
+
+def _render_output(output: NotebookNode) -> str:
+    data = output.get("data", {})
+    if "text/markdown" in data:
+        return str(_MARKDOWN.render(data["text/markdown"]))
+    if "text/html" in data:
+        return str(data["text/html"])
+    return f"<pre>{escape(output.get('text') or data.get('text/plain', ''))}</pre>"

@@ -1,0 +1,57 @@
+"""One rerun of a chapter: check, execute, report."""
+
+import contextlib
+import io
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from maintlib.chapters import Chapter, find_chapter
+from maintlib.outputs import OutputFolder
+from maintlib.runner.execute import execute
+from maintlib.runner.notebooks import payloads, portable
+from maintlib.runner.report import render_report
+
+
+def run(
+    chapter: str, parameters: Mapping[str, Any], out: str | Path, *, force: bool = False
+) -> dict[str, Any]:
+    """Rerun a chapter, and write its notebook, ``report.html`` and ``results.json`` to `out`.
+
+    Returns what ``results.json`` holds: ``{"parameters": {...}, "results": {...}}``. A file in
+    `out` that someone has edited is replaced only with `force`.
+    """
+    folder = OutputFolder(out, force)
+    folder.check(file_names(chapter))
+    files = rerun_files(chapter, parameters)
+    folder.write(files)
+    return dict(json.loads(files["results.json"]))
+
+
+def file_names(chapter: str) -> tuple[str, ...]:
+    return f"{find_chapter(chapter).name}.ipynb", "report.html", "results.json"
+
+
+def rerun_files(chapter: str, parameters: Mapping[str, Any]) -> dict[str, str]:
+    """The files of a rerun, by name. Nothing is written, so any machine can do this part."""
+    found = find_chapter(chapter)
+    values = preflight(found, parameters)
+    changed = {name: values[name] for name in parameters}
+    notebook = portable(execute(found, changed))
+    results = {name: v for part in payloads(notebook, "results") for name, v in part.items()}
+    summary = json.dumps({"parameters": values, "results": results}, indent=2) + "\n"
+    contents = nbformat.writes(notebook), render_report(found, notebook, values), summary
+    return dict(zip(file_names(chapter), contents, strict=True))
+
+
+def preflight(chapter: Chapter, parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Check each value, then build the chapter's model, which checks them against each other."""
+    values = chapter.read_values(parameters)
+    namespace = dict(values)
+    with contextlib.redirect_stdout(io.StringIO()):
+        for code in chapter.code_tagged("preflight"):
+            exec(compile(code, chapter.path.name, "exec"), namespace)
+    return values

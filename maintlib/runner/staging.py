@@ -1,0 +1,89 @@
+"""The book's sources and executed chapters, laid out as Jupyter Book takes them."""
+
+import re
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+from maintlib.chapters import SOURCES, find_chapter
+from maintlib.display.publish import asset
+from maintlib.display.scorecard import exceptions_page, totals_table
+from maintlib.ledger import Record
+from maintlib.runner.notebooks import by_solution, payloads, tags
+from maintlib.runner.report import SOLUTION_FOLD
+
+
+def staged_files(executed: Mapping[str, NotebookNode]) -> dict[str, bytes]:
+    """Every input of Jupyter Book, by path."""
+    ledgers = {
+        find_chapter(name): [Record(**record) for record in records]
+        for name, notebook in executed.items()
+        for records in payloads(notebook, "ledger")
+    }
+
+    def generate(marker: re.Match[str]) -> str:
+        if marker[1] == "operator-game":
+            from maintlib.display.operator import game_html
+
+            return _raw_html(game_html())
+        return {"totals": totals_table, "exceptions": exceptions_page}[marker[1]](ledgers)
+
+    files = {name: (SOURCES / name).read_bytes() for name in ("_config.yml", "_toc.yml")}
+    for path in sorted((SOURCES / "book").glob("[!.]*")):
+        name = "index.md" if path.name == "index.md" else f"book/{path.name}"
+        files[name] = path.read_bytes()
+        if path.suffix == ".md":
+            text = path.read_text(encoding="utf-8")
+            files[name] = re.sub(r"<!-- generated: ([\w-]+) -->", generate, text).encode()
+    files["_static/book.css"] = asset("book.css").encode()
+    for name, notebook in executed.items():
+        files[f"casestudies/{name}.ipynb"] = nbformat.writes(_page(notebook)).encode()
+    return files
+
+
+def _raw_html(markup: str) -> str:
+    return f"``````{{raw}} html\n{markup}\n``````"
+
+
+def _page(notebook: NotebookNode) -> NotebookNode:
+    cells = []
+    for is_solution, run in by_solution(notebook):
+        laid_out = [part for cell in run for part in _lay_out(cell)]
+        if is_solution:
+            opening, closing = (
+                new_markdown_cell(_raw_html(t)) for t in (SOLUTION_FOLD, "</details>")
+            )
+            laid_out = [opening, *laid_out, closing]
+        cells += laid_out
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"  # random ids would make every build look like a change
+    kept = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
+    return new_notebook(cells=cells, metadata=kept)
+
+
+def _lay_out(cell: NotebookNode) -> Iterator[NotebookNode]:
+    """Lift prose, figures and tables out of a cell's output box and into the page's text."""
+    if cell.cell_type == "markdown":
+        yield new_markdown_cell(cell.source)
+        return
+
+    def is_ours(output: NotebookNode) -> bool:
+        return "maintlib" in output.get("metadata", {})
+
+    shown = [tag for tag in tags(cell) if tag in ("hide-input", "remove-input")]
+    runs = [(ours, list(outputs)) for ours, outputs in groupby(cell.outputs, is_ours)]
+    leading = runs.pop(0)[1] if runs and not runs[0][0] else []
+    if leading or "remove-input" not in shown:
+        yield new_code_cell(cell.source, outputs=leading, metadata={"tags": shown})
+    for ours, outputs in runs:
+        if not ours:
+            yield new_code_cell("pass", outputs=outputs, metadata={"tags": ["remove-input"]})
+            continue
+        for data in (output.data for output in outputs):
+            text = (
+                data["text/markdown"] if "text/markdown" in data else _raw_html(data["text/html"])
+            )
+            yield new_markdown_cell(text)
