@@ -1,6 +1,7 @@
 import pytest
 
 from tests.reference import SETTING, reference_folder
+from tests.toy_book import ToyBook
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +13,19 @@ def reference_file():
         return path
 
     return find
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep on one worker the cells of a notebook, and the tests that share a browser or a site."""
+    for item in items:
+        if item.path.suffix == ".ipynb":
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
+        elif item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.xdist_group("browser"))
+
+
+@pytest.fixture
+def toy_book(tmp_path_factory):
+    """A copy of the library beside a book of one small chapter, safe to break."""
+    return ToyBook(tmp_path_factory.mktemp("toy"))

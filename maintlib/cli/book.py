@@ -101,7 +101,7 @@ def _run(options: argparse.Namespace) -> int:
 
 def _sweep(options: argparse.Namespace) -> int:
     from maintlib.runner.pools import dask_pool, process_pool
-    from maintlib.runner.sweep import sweep
+    from maintlib.runner.sweeps import sweep
 
     workers = options.workers
     if workers is not None:

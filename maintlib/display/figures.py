@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from PIL import Image
 
 from maintlib.display.publish import is_draft, publish
@@ -15,7 +16,7 @@ from maintlib.display.style import PALETTE
 
 _WIDTH_INCHES, _DOTS_PER_INCH = 7.2, 130
 _LOOK: Any = {
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": "#555555",

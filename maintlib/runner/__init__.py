@@ -1,1 +1,6 @@
 """Executing chapters: one rerun, a sweep of many, the whole book, or editable copies."""
+
+from maintlib.runner.rerun import run
+from maintlib.runner.sweeps import sweep
+
+__all__ = ["run", "sweep"]

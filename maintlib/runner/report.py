@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from html import escape
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -47,7 +48,7 @@ def render_report(chapter: Chapter, notebook: NotebookNode, values: Mapping[str,
         changes=table_html(header, changed, digits=10) if changed else "",
         body="\n".join(body),
         style=asset("book.css"),
-        mathjax=mathjax.read_text(encoding="utf-8"),
+        mathjax=Path(str(mathjax)).read_text(encoding="utf-8"),
     )
 
 

@@ -1,0 +1,111 @@
+"""The built site, read from file:// as a reader would."""
+
+import re
+import subprocess
+import sys
+from functools import cache
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from maintlib.chapters import SOURCES, all_chapters
+from maintlib.runner.notebooks import editable
+
+PAGES = ["index", *re.findall(r"file: (\S+)", (SOURCES / "_toc.yml").read_text())]
+UNRENDERED_TEXT = """() => {
+    const article = document.querySelector("article.bd-article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container").forEach(e => e.remove());
+    return article.textContent;
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(browser):
+    """The checkout's own site, so that what `make book` has executed is not executed again."""
+    folder = SOURCES / "_build" / "html"
+    subprocess.run([sys.executable, "-m", "maintlib", "build", "--out", folder], check=True)
+    return folder
+
+
+@cache
+def anchors_in(path):
+    with open(path, encoding="utf-8") as file:
+        return {"", *re.findall(r'\bid="([^"]+)"', file.read())}
+
+
+def open_offline(page, path):
+    outside, failed = [], []
+    page.route(re.compile("^https?:"), lambda r: (outside.append(r.request.url), r.abort()))
+    page.on("requestfailed", lambda request: failed.append(request.url))
+    page.goto(path.as_uri())
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert not outside and not failed
+
+
+def check_maths(page):
+    assert page.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    assert page.locator('mjx-mtext[style*="red"], [data-mjx-error], g[fill="red"]').count() == 0
+
+
+def check_explorers(page):
+    sliders = page.locator(".maintlib-explorer input").all()
+    assert sliders
+    for slider in sliders:
+        shown = slider.locator("xpath=ancestor::figure").locator("img:visible")
+        assert slider.evaluate("slider => slider.labels[0].firstChild.textContent")
+        slider.press("Home")
+        first = shown.get_attribute("src")
+        slider.press("End")
+        assert shown.get_attribute("src") != first
+
+
+def check_phone_width(page):
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    page.wait_for_function("document.documentElement.scrollWidth <= innerWidth", timeout=5000)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_works_offline(name, site, page):
+    path = site / f"{name}.html"
+    open_offline(page, path)
+    assert path.stat().st_size < 3_000_000
+    check_maths(page)
+    assert not re.findall(
+        r".{0,30}(?:\$|\\[a-z(]|\{\w+\}`|\*\*).{0,30}", page.evaluate(UNRENDERED_TEXT)
+    )
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth && image.alt)")
+    assert "jupyter.widget" not in page.content()
+
+    for link in map(urlsplit, set(page.evaluate("[...document.links].map(link => link.href)"))):
+        if link.scheme == "file":
+            assert unquote(link.fragment) in anchors_in(unquote(link.path)), link.geturl()
+
+    if chapter := all_chapters().get(name.removeprefix("casestudies/")):
+        assert page.locator("mjx-container").count() > 0
+        assert page.locator(".maintlib-solution:not([open]) .cell").count() > 0
+        check_explorers(page)
+        download = urlsplit(
+            page.evaluate("document.querySelector('.btn-download-source-button').href")
+        )
+        with open(unquote(download.path), encoding="utf-8") as notebook:
+            assert notebook.read() == editable(chapter)
+    check_phone_width(page)
+
+
+def test_the_game_plays_in_the_site(site, page):
+    open_offline(page, site / "book/operator.html")
+    article = page.locator("article.bd-article")
+    before = article.inner_text()
+    article.get_by_role("button", name=re.compile("^Run")).first.click()
+    assert article.inner_text() != before
+
+
+def test_a_rerun_report_works_offline(page, tmp_path):
+    command = ["run", "perfect-information", "-p", "n_states=7", "--out", tmp_path]
+    subprocess.run([sys.executable, "-m", "maintlib", *command], check=True)
+    open_offline(page, tmp_path / "report.html")
+    assert page.locator("mjx-container").count() > 0
+    check_maths(page)
+    check_explorers(page)
+    check_phone_width(page)

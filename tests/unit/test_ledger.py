@@ -1,0 +1,40 @@
+import pytest
+
+from maintlib.ledger import claim, lost, table, value
+
+
+@pytest.mark.parametrize(
+    ("printed", "computed", "agrees"),
+    [
+        ("1.165", 1.16599, True),
+        ("1.165", 1.166, False),
+        ("1.1650", 1.1652, False),
+        ("0.3", 0.1 + 0.2 + 0.1 - 1e-16, False),
+        ("17", 18, False),
+        ("-0.5", 0.5, False),
+        ("1.2e-5", 1.29e-5, True),
+        ("1.2e-5", 1.31e-5, False),
+        ("60%", 56.4, False),
+        ("1", float("nan"), False),
+        ("replace", "replace", True),
+        ("replace", "repair", False),
+    ],
+)
+def test_agreement_is_within_one_unit_of_the_last_printed_digit(printed, computed, agrees):
+    verdict = value("Table 1", "x", printed, computed).verdict
+    assert verdict == ("reproduced" if agrees else "not reproduced")
+
+
+def test_a_table_is_judged_cell_by_cell():
+    printed = "K | a | b\n1 | 0.5 | 0.7\n2 |     | 0.9"
+    notes = {"erratum": {("1", "b"): "a slip"}, "tried": "all readings"}
+    records = table("Table 1", "profit", printed, [[0.5, 0.1], [0.0, 0.2]], **notes)
+    assert [record.verdict for record in records] == ["reproduced", "erratum", "not reproduced"]
+
+
+def test_an_explanation_cannot_outlive_its_difference():
+    with pytest.raises(AssertionError):
+        claim("Section 1", "it rises", True, erratum="a slip")
+    with pytest.raises(AssertionError):
+        table("Table 1", "x", "K | a\n1 | 0.5", [[0.5]], tried="all readings")
+    assert lost("Figure 1", "a curve", "our copy lacks it").verdict == "not recoverable"
