@@ -1,0 +1,35 @@
+"""Partially observed Markov decision processes.
+
+:func:`solve_finite` and :func:`solve_discounted` are exact to a stated bound at every belief.
+:func:`solve_point_based` bounds the optimum of larger models, and :func:`solve_grid` is the
+classical approximation. :func:`simulate` tries any policy against the hidden state.
+"""
+
+from maintlib.pomdp.budget import BudgetExceeded
+from maintlib.pomdp.discounted import DiscountedSolution, solve_discounted
+from maintlib.pomdp.finite import FiniteSolution, solve_finite
+from maintlib.pomdp.grid import GridSolution, solve_grid
+from maintlib.pomdp.model import POMDP, update_belief
+from maintlib.pomdp.point_based import solve_point_based
+from maintlib.pomdp.policy import AlphaPolicy
+from maintlib.pomdp.reader import read_pomdp
+from maintlib.pomdp.simulation import Simulation, simulate
+from maintlib.pomdp.writer import write_pomdp
+
+__all__ = [
+    "POMDP",
+    "AlphaPolicy",
+    "BudgetExceeded",
+    "DiscountedSolution",
+    "FiniteSolution",
+    "GridSolution",
+    "Simulation",
+    "read_pomdp",
+    "simulate",
+    "solve_discounted",
+    "solve_finite",
+    "solve_grid",
+    "solve_point_based",
+    "update_belief",
+    "write_pomdp",
+]

@@ -1,0 +1,116 @@
+"""The exact solution of a discounted POMDP with no horizon."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlib.pomdp.backup import Bellman
+from maintlib.pomdp.budget import Budget
+from maintlib.pomdp.controller import Plans, blind_plans, improve
+from maintlib.pomdp.finite import allowance_per_period, round_up
+from maintlib.pomdp.model import POMDP
+from maintlib.pomdp.policy import ROUNDING, AlphaPolicy
+from maintlib.pomdp.prune import excess, sift
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiscountedSolution:
+    """A stationary policy, and bounds on the optimum.
+
+    Attributes
+    ----------
+    policy : AlphaPolicy
+    value : float
+        The value of its best vector at the start belief. Some way of acting does this well.
+    error_bound : float
+        The most by which the optimum betters `value`, rounding apart. From
+        :func:`solve_discounted` it holds at every belief; from :func:`solve_point_based`, at the
+        start belief only.
+    iterations : int
+        The rounds that the solver made.
+    """
+
+    policy: AlphaPolicy
+    value: float
+    error_bound: float
+    iterations: int
+
+    @property
+    def lower(self) -> float:
+        """A lower bound on the optimal value (or cost) at the start belief."""
+        return self.value - self.error_bound if self.policy.costs else self.value
+
+    @property
+    def upper(self) -> float:
+        """An upper bound on the optimal value (or cost) at the start belief."""
+        return self.value if self.policy.costs else self.value + self.error_bound
+
+    def __repr__(self) -> str:
+        small = self.error_bound < 1e-5 * abs(self.value) or not self.error_bound
+        accuracy = f"optimum in [{self.lower:.6g}, {self.upper:.6g}]"
+        if small:
+            accuracy = f"error below {round_up(self.error_bound, self.value)}"
+        count = len(self.policy.vectors)
+        return f"DiscountedSolution(value {self.value:.7g}, {accuracy}, {count} vectors)"
+
+
+def solve_discounted(
+    model: POMDP,
+    tolerance: float | None = None,
+    *,
+    seconds: float | None = 120.0,
+    max_vectors: int | None = 20_000,
+) -> DiscountedSolution:
+    r"""Solve a discounted POMDP at every belief, with no horizon.
+
+    Cheap policy iteration at witness beliefs alternates with an exact step. If that step raises
+    the value nowhere by more than :math:`\delta`, the optimum is within
+    :math:`\beta \delta / (1 - \beta)` of its result.
+
+    Parameters
+    ----------
+    model : POMDP
+        Its discount must be below 1.
+    tolerance : float, optional
+        The largest error allowed in the value, in the model's unit. The default is 1e-7 of a
+        typical reward earned for ever. The bound is never finer than rounding allows.
+    seconds, max_vectors : optional
+        The budget. None lifts a limit.
+
+    Raises
+    ------
+    BudgetExceeded
+        If the solution needs more than the budget.
+    """
+    budget = Budget(seconds, max_vectors)
+    bellman, discount = Bellman(model, budget), model.discount
+    plans = blind_plans(bellman)
+    asked = allowance_per_period(bellman, tolerance, 1 / (1 - discount))
+    beliefs = np.vstack([np.eye(bellman.n_states), model.start])
+    coarseness, iterations = 0.01 * np.abs(bellman.reward.max(axis=0)).mean(), 0
+    while True:
+        iterations += 1
+        size = np.abs(plans.vectors).max() + np.abs(bellman.reward).max()
+        allowance = max(asked, 40 * bellman.n_observations * ROUNDING * size)
+        # While the value is still far off, fine detail would be wasted.
+        coarseness = max(coarseness, allowance / 4)
+        stage = bellman.everywhere(plans.vectors, coarseness, beliefs)
+        rise, rising = excess(stage.vectors, plans.vectors, allowance / 4, budget)
+        residual = max(rise, 0.0) + stage.loss
+        error = stage.loss + discount * residual / (1 - discount)
+        if error * (1 - discount) <= allowance:
+            policy = bellman.policy(stage.vectors, stage.actions)
+            return DiscountedSolution(policy, policy.value(model.start), error, iterations)
+        budget.progress = f" (its error bound was still {error:.2g})"
+        coarseness = max(min(coarseness, residual / 30), allowance / 4)
+
+        beliefs = np.concatenate([stage.witnesses, rising])
+        plans = Plans(stage.vectors, stage.actions)
+        for _ in range(8):
+            plans, gain = improve(bellman, plans, beliefs)
+            if gain <= coarseness / 4:
+                break
+        # Keeping the exact step's vectors makes progress no slower than value iteration's.
+        vectors = np.concatenate([plans.vectors, stage.vectors])
+        kept, beliefs, _ = sift(vectors, coarseness / 4, beliefs, budget)
+        plans = Plans(vectors[kept], np.concatenate([plans.actions, stage.actions])[kept])

@@ -1,0 +1,324 @@
+"""Read Cassandra's ``.pomdp`` text format."""
+
+import math
+import re
+from pathlib import Path
+from typing import NamedTuple, NoReturn
+
+import numpy as np
+
+from maintlib.errors import InputError
+from maintlib.inputs.text import read_text
+from maintlib.pomdp.model import POMDP
+
+MAX_NUMBERS = 50_000_000  # in the dense tables: 400 MB
+MAX_NAMES = 100_000
+ROW_TOLERANCE = 1.000001e-5  # so that three times 0.33333 passes
+
+_SPELLINGS = {"state": "states", "action": "actions", "observation": "observations"}
+_SPELLINGS |= {"value": "values", "discounts": "discount"}
+_PREAMBLE = ("discount", "values", "states", "actions", "observations")
+_AXES = {
+    "t": ("actions", "states", "states"),
+    "o": ("actions", "states", "observations"),
+    "r": ("actions", "states", "states", "observations"),
+}
+_KEYWORDS = {*_PREAMBLE, *_SPELLINGS, *_AXES, "start"}
+_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WHOLE = re.compile(r"[0-9]+")
+_EVERY = slice(None)
+
+
+class _Entry(NamedTuple):
+    place: tuple[int | slice, ...]
+    numbers: np.ndarray
+    line: int
+
+
+def read_pomdp(path: str | Path) -> POMDP:
+    """Read a model from a file in Cassandra's ``.pomdp`` format.
+
+    Rows of probabilities must sum to 1 within 1e-5, and are rescaled to sum to 1. A reward that
+    depends on the next state or the observation is replaced by its expectation.
+
+    Raises
+    ------
+    InputError
+        Naming the line, if the file is not a valid model.
+    """
+    return parse_pomdp(read_text(path), str(path))
+
+
+def parse_pomdp(text: str, source: str = "the model") -> POMDP:
+    return _Parser(text, source).parse()
+
+
+class _Parser:
+    def __init__(self, text: str, source: str) -> None:
+        self.source = source
+        self.words: list[str] = []
+        self.lines: list[int] = []
+        for number, line in enumerate(text.split("\n"), start=1):
+            words = line.partition("#")[0].replace(":", " : ").replace("\u2212", "-").split()
+            self.words += words
+            self.lines += [number] * len(words)
+        self.count, self.at = len(self.words), 0
+        self.words += ["", "", ""]  # so that looking ahead needs no test
+        self.names: dict[str, dict[str, int]] = {}
+        self.discount: float | None = None
+        self.costs: bool | None = None
+        self.start: np.ndarray | None = None
+        self.tables: dict[str, np.ndarray] = {}
+        self.row_lines: dict[str, np.ndarray] = {}
+        self.rewards: list[_Entry] = []
+
+    def line(self, at: int) -> int:
+        return self.lines[min(at, self.count - 1)] if self.count else 1
+
+    def fail(self, at: int, problem: str) -> NoReturn:
+        self.fail_on(self.line(at), problem)
+
+    def fail_on(self, line: int, problem: str) -> NoReturn:
+        raise InputError(f"{self.source}, line {line}: {problem}")
+
+    def quote(self, at: int) -> str:
+        return repr(self.words[at][:40]) if at < self.count else "the end of the file"
+
+    def parse(self) -> POMDP:
+        while self.at < self.count:
+            head, keyword = self.at, self.keyword()
+            if keyword is None:
+                self.fail(head, f"expected a keyword such as 'T:', but found {self.quote(head)}")
+            self.at += len(keyword.split()) + 1
+            if keyword in _AXES:
+                self.read_entry(keyword, head)
+            elif keyword.startswith("start"):
+                self.read_start(keyword, head)
+            else:
+                self.read_preamble(keyword, head)
+        return self.finish()
+
+    def keyword(self) -> str | None:
+        """The statement that begins here. A keyword with no colon after it is only a name."""
+        word, second, third = self.words[self.at : self.at + 3]
+        word = word.lower()
+        if second == ":" and word in _KEYWORDS:
+            return _SPELLINGS.get(word, word)
+        if word == "start" and third == ":" and second.lower() in ("include", "exclude"):
+            return f"start {second.lower()}"
+        return None
+
+    def rest(self) -> range:
+        """The words up to the next statement."""
+        first = self.at
+        while self.at < self.count and not self.keyword():
+            if self.words[self.at + 1] == ":":
+                self.fail(self.at, f"{self.quote(self.at)} is not a keyword, yet a colon follows")
+            self.at += 1
+        return range(first, self.at)
+
+    def numbers(self, span: range, count: int, head: int, probabilities: bool) -> np.ndarray:
+        values = []
+        for at in span:
+            word = self.words[at]
+            if not _NUMBER.fullmatch(word) or math.isinf(value := float(word)):
+                hint = "; use a decimal point, and spaces between numbers" if "," in word else ""
+                self.fail(at, f"expected a number, but found {self.quote(at)}{hint}")
+            if probabilities and not 0 <= value <= 1 + ROW_TOLERANCE:
+                self.fail(at, f"{self.quote(at)} is not between 0 and 1")
+            if abs(value) > 1e100:
+                self.fail(at, f"{self.quote(at)} is too large; use a larger unit")
+            values.append(value)
+        if len(values) != count:
+            self.fail(head, f"expected {count} number{'s' * (count > 1)}, but found {len(values)}")
+        return np.array(values)
+
+    def index(self, kind: str, at: int) -> int | slice:
+        word, names = self.words[at], self.names[kind]
+        if word in names:
+            return names[word]
+        if word == "*":
+            return _EVERY
+        if _WHOLE.fullmatch(word) and len(word) < 20 and int(word) < len(names):
+            return int(word)
+        self.fail(
+            at,
+            f"{self.quote(at)} is not one of the {kind}; "
+            f"give a declared name, a number from 0 to {len(names) - 1}, or *",
+        )
+
+    def read_preamble(self, keyword: str, head: int) -> None:
+        span = self.rest()
+        words = self.words[span.start : span.stop]
+        if keyword == "discount":
+            self.discount = self.numbers(span, 1, head, probabilities=True).item()
+            if self.discount > 1:
+                self.fail(head, "the discount is above 1")
+        elif keyword == "values":
+            kind = " ".join(words).lower().removesuffix("s")
+            if kind not in ("reward", "cost"):
+                self.fail(head, "'values:' takes one word, reward or cost")
+            self.costs = kind == "cost"
+        elif keyword in self.names:
+            self.fail(head, f"the {keyword} are declared twice")
+        else:
+            self.declare(keyword, span, head)
+
+    def declare(self, kind: str, span: range, head: int) -> None:
+        words = self.words[span.start : span.stop]
+        counted = len(words) == 1 and _WHOLE.fullmatch(words[0])
+        sizes = {name: len(self.names.get(name, "1")) for name in _AXES["o"]}
+        sizes[kind] = int(words[0].lstrip("0")[:20] or 0) if counted else len(words)
+        n_actions, n_states, n_observations = sizes.values()
+        if not sizes[kind]:
+            self.fail(head, f"'{kind}:' needs a count above 0, or a list of names")
+        if (
+            sizes[kind] > MAX_NAMES
+            or n_actions * n_states * (n_states + n_observations) > MAX_NUMBERS
+        ):
+            self.fail(
+                head,
+                f"that is too many {kind}: a model may hold {MAX_NUMBERS:,} probabilities, "
+                f"and {MAX_NAMES:,} of any one thing",
+            )
+        names = self.names[kind] = {str(i): i for i in range(sizes[kind])} if counted else {}
+        for position, at in enumerate(() if counted else span):
+            word = self.words[at]
+            numeric = _NUMBER.fullmatch(word) and word != str(position)
+            if numeric or word in ("*", ":") or word[-1] in ",;":
+                self.fail(
+                    at,
+                    f"{self.quote(at)} cannot be a name; give one whole number, "
+                    "or names with spaces between them",
+                )
+            if names.setdefault(word, position) != position:
+                self.fail(at, f"{self.quote(at)} appears twice among the {kind}")
+
+    def read_start(self, keyword: str, head: int) -> None:
+        if "states" not in self.names:
+            self.fail(head, "'states:' must come before 'start:'")
+        span, n_states = self.rest(), len(self.names["states"])
+        words = self.words[span.start : span.stop]
+        start = np.zeros(n_states)
+        one_state = (
+            len(words) == 1 and _WHOLE.fullmatch(words[0]) and (n_states, *words) != (1, "1")
+        )
+        if keyword == "start" and [word.lower() for word in words] == ["uniform"]:
+            start[:] = 1
+        elif (
+            keyword == "start"
+            and words
+            and words[0][0] in "+-.0123456789"
+            and not (one_state or (words[0] in self.names["states"] and not words[0].isdigit()))
+        ):
+            start = self.numbers(span, n_states, head, probabilities=True)
+            if abs(start.sum() - 1) > ROW_TOLERANCE:
+                self.fail(head, f"the start belief sums to {start.sum():.8g}, not 1")
+        else:
+            for at in span:
+                start[self.index("states", at)] = 1
+            start = 1 - start if keyword == "start exclude" else start
+            if not start.any():
+                self.fail(head, "this leaves no state to start in")
+        self.start = _rescaled(start)
+
+    def allocate(self, at: int) -> None:
+        for kind in _AXES["o"]:
+            if kind not in self.names:
+                self.fail(at, f"'{kind}:' is missing; it must come before the T, O and R entries")
+        for table in "to":
+            self.tables[table] = np.zeros([len(self.names[kind]) for kind in _AXES[table]])
+            self.row_lines[table] = np.zeros(self.tables[table].shape[:2], int)
+
+    def read_entry(self, table: str, head: int) -> None:
+        if not self.tables:
+            self.allocate(head)
+        axes = _AXES[table]
+        place = [self.index("actions", self.at)]
+        self.at += 1
+        while self.words[self.at] == ":":
+            if len(place) == len(axes):
+                self.fail(self.at, f"'{table.upper()}:' takes at most {len(axes)} fields")
+            place.append(self.index(axes[len(place)], self.at + 1))
+            self.at += 2
+        shape = [len(self.names[kind]) for kind in axes[len(place) :]]
+        if len(shape) > 2:
+            self.fail(head, "'R:' needs at least an action and a state")
+        span = self.rest()
+        word = self.words[span[0]].lower() if len(span) == 1 and table != "r" else ""
+        lines: int | list[int] = self.lines[head]
+        if word == "uniform" and shape:
+            numbers = np.full(shape[-1], 1 / shape[-1])
+        elif word == "identity" and len(shape) == 2 and shape[0] == shape[1]:
+            numbers = np.eye(shape[0])
+        elif word == "reset" and table == "t" and len(shape) == 1:
+            numbers = np.full(shape, 1 / shape[0]) if self.start is None else self.start
+        else:
+            numbers = self.numbers(span, math.prod(shape), head, table != "r").reshape(shape)
+            if len(shape) == 2:
+                lines = self.lines[span.start : span.stop : shape[1]]
+        if table == "r":
+            self.rewards.append(_Entry(tuple(place), numbers, self.lines[head]))
+        else:
+            self.tables[table][tuple(place)] = numbers
+            self.row_lines[table][tuple(place[:2])] = lines
+
+    def finish(self) -> POMDP:
+        if not self.tables:
+            self.allocate(self.count)
+        if self.discount is None:
+            self.fail(0, "'discount:' is missing; add a line such as 'discount: 0.95'")
+        if self.costs is None:
+            self.fail(0, "'values:' is missing; add 'values: reward' or 'values: cost'")
+        actions, states, observations = (list(self.names[kind]) for kind in _AXES["o"])
+        for table, rows in self.tables.items():
+            sums = rows.sum(axis=2)
+            for action, state in np.argwhere(np.abs(sums - 1) > ROW_TOLERANCE)[:1]:
+                row = f"'{table.upper()}: {actions[action]} : {states[state]}'"
+                if line := self.row_lines[table][action, state]:
+                    self.fail_on(line, f"the row {row} sums to {sums[action, state]:.8g}, not 1")
+                self.fail(self.count, f"the file ends without giving the row {row}")
+        transition, observation = (_rescaled(self.tables[table]) for table in "to")
+        by_action: list[list[_Entry]] = [[] for _ in actions]
+        for entry in self.rewards:
+            action = entry.place[0]
+            for entries in by_action if isinstance(action, slice) else [by_action[action]]:
+                entries.append(entry)
+        reward = list(map(self.expected_reward, by_action, transition, observation))
+        return POMDP(
+            transition,
+            observation,
+            reward,
+            self.discount,
+            self.costs,
+            self.start,
+            states,
+            actions,
+            observations,
+        )
+
+    def expected_reward(
+        self, entries: list[_Entry], transition: np.ndarray, observation: np.ndarray
+    ) -> np.ndarray:
+        """Average one action's rewards. An axis is spelt out only once an entry depends on it."""
+        full = (len(transition), *observation.shape)
+        rewards = np.zeros((full[0], 1, 1))
+        for place, numbers, line in entries:
+            for axis in (1, 2):
+                if place[axis + 1 : axis + 2] != (_EVERY,) and rewards.shape[axis] < full[axis]:
+                    if rewards.size * full[axis] > MAX_NUMBERS:
+                        self.fail_on(line, "too many rewards; give them by action and state only")
+                    rewards = rewards.repeat(full[axis], axis)
+            rewards[place[1:]] = numbers
+        if rewards.shape[2] > 1:
+            rewards = np.einsum("ijo,jo->ij", np.broadcast_to(rewards, full), observation)
+        else:
+            rewards = rewards[:, :, 0]
+        return (rewards * transition).sum(axis=1) if rewards.shape[1] > 1 else rewards[:, 0]
+
+
+def _rescaled(rows: np.ndarray) -> np.ndarray:
+    """Make rows sum to 1, leaving alone those that do so to rounding."""
+    sums = rows.sum(axis=-1, keepdims=True)
+    rows /= np.where(np.abs(sums - 1) > 1e-14, sums, 1)
+    return rows
