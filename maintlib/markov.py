@@ -1,0 +1,101 @@
+"""Markov chains, dense or sparse: the one check, absorbing-chain solve and steady state."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from maintlib.errors import InputError
+
+ROW_TOLERANCE = 1e-5
+
+
+def check_stochastic(
+    matrix: Any, name: str, *, tolerance: float = ROW_TOLERANCE, rows: Any = None
+) -> Any:
+    """Return a copy of `matrix` whose rows sum to exactly 1, or say which row is wrong.
+
+    A sparse matrix stays sparse. Rows outside the mask `rows` are not checked, and come back empty.
+    """
+    try:
+        if sparse.issparse(matrix):
+            checked = sparse.csr_array(matrix, dtype=float, copy=True)
+        else:
+            checked = np.array(matrix, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a matrix of numbers, in rows of one length") from None
+    if checked.ndim != 2 or 0 in checked.shape:
+        raise InputError(f"{name} must be a matrix, but its shape is {checked.shape}")
+    n_rows, n_columns = checked.shape
+    if sparse.issparse(checked):
+        checked.sum_duplicates()
+        entries, lengths = checked.data, np.diff(checked.indptr)
+    else:
+        checked = np.ascontiguousarray(checked)
+        entries, lengths = checked.reshape(-1), np.full(n_rows, n_columns)
+    used = np.ones(n_rows, bool) if rows is None else np.asarray(rows, bool)
+    if not used.all():
+        entries[np.repeat(~used, lengths)] = 0
+
+    # The slack lets 1 - 0.7 - 0.3, which is -5.6e-17, count as a probability.
+    wrong = np.flatnonzero(~np.isfinite(entries) | (entries < -1e-14))
+    if wrong.size:
+        row, entry = np.searchsorted(np.cumsum(lengths), wrong[0], "right"), entries[wrong[0]]
+        fault = "a NaN" if np.isnan(entry) else "a negative entry" if entry < 0 else "an infinity"
+        raise InputError(f"row {row} of {name} has {fault} (rows count from 0)")
+    np.maximum(entries, 0, out=entries)
+    sums = np.where(used, checked.sum(axis=1), 1.0)
+    if (off := np.flatnonzero(np.abs(sums - 1) > tolerance + 1e-12)).size:
+        raise InputError(
+            f"row {off[0]} of {name} sums to {sums[off[0]]:.8g}, not 1 (rows count from 0)"
+        )
+    entries /= np.repeat(sums, lengths)
+    return checked
+
+
+def absorbing_totals(transient: Any, per_step: Any) -> np.ndarray:
+    """Expected totals of `per_step` before absorption, from each state: ``(I - Q)⁻¹ per_step``.
+
+    `transient` is Q, the moves among the states that are not absorbing. With Q transposed and a
+    starting distribution for `per_step`, the totals are the expected visits to each state.
+    """
+    per_step, size = np.asarray(per_step, dtype=float), transient.shape[0]
+    if size == 0:
+        return per_step
+    try:
+        if sparse.issparse(transient):
+            return splu(sparse.csc_array(sparse.eye_array(size) - transient)).solve(per_step)
+        return np.linalg.solve(np.eye(size) - transient, per_step)
+    except (RuntimeError, np.linalg.LinAlgError):
+        raise InputError("some states are never absorbed, so their totals are not finite") from None
+
+
+def recurrent_classes(transition: Any) -> list[np.ndarray]:
+    """The sets of states that the chain, once inside, never leaves."""
+    graph = sparse.coo_array(transition > 0)
+    count, labels = connected_components(graph, connection="strong")
+    leaves = labels[graph.row] != labels[graph.col]
+    closed = np.setdiff1d(np.arange(count), labels[graph.row[leaves]])
+    by_label, ends = np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))
+    return [by_label[ends[label - 1] if label else 0 : ends[label]] for label in closed]
+
+
+def stationary_distribution(transition: Any) -> np.ndarray:
+    """The long-run share of steps in each state, for a chain with one recurrent class."""
+    transition = check_stochastic(transition, "the transition matrix")
+    if transition.shape[0] != transition.shape[1]:
+        raise InputError(f"the transition matrix must be square, not {transition.shape}")
+    classes = recurrent_classes(transition)
+    if len(classes) > 1:
+        raise InputError(
+            f"the chain has {len(classes)} recurrent classes, so its long run depends on its start"
+        )
+    # The shares are proportional to the visits between two returns to one recurrent state.
+    anchor, others = classes[0][:1], classes[0][1:]
+    entering = transition[anchor][:, others].sum(axis=0)
+    visits = np.zeros(transition.shape[0])
+    visits[anchor] = 1
+    visits[others] = absorbing_totals(transition[others][:, others].T, entering)
+    return visits / visits.sum()
