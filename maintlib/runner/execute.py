@@ -57,7 +57,7 @@ def execute(
                 on_cell_execute=lambda cell, cell_index: started.append(cell),
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename.endswith(("InputError", "BudgetError", "BudgetExceeded")):
+            if error.ename.endswith(("InputError", "BudgetExceeded")):
                 raise InputError(failure(error.evalue)) from None
             trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(error.traceback))
             raise ChapterError(failure(f"{error.ename}: {error.evalue}\n{trace}")) from None
