@@ -1,0 +1,100 @@
+"""The steps that all the solvers share. Here everything is a reward, to be maximised."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from maintlib.errors import InputError, require_choice
+from maintlib.markov import check_stochastic
+from maintlib.mdp.model import MDP
+
+EPSILON = float(np.finfo(float).eps)
+TIE = 1e-12  # relative to the numbers compared
+
+
+class Bellman:
+    """A model with its actions stacked, so that one product looks ahead under all of them."""
+
+    def __init__(self, model: MDP) -> None:
+        self.model, self.sign = model, -1.0 if model.costs else 1.0
+        self.reward = np.where(model.available, self.sign * model.reward, -np.inf)
+        self.states = np.arange(model.n_states)
+        if sparse.issparse(model.transition[0]):
+            self.moves = sparse.vstack(model.transition, format="csr")
+            longest_row = np.diff(self.moves.indptr).max()
+        else:
+            self.moves = np.concatenate(model.transition)
+            longest_row = np.count_nonzero(self.moves, axis=1).max()
+        # The relative rounding error of one backup.
+        self.rounding = float(longest_row + 2) * EPSILON
+
+    def expected(self, values: np.ndarray) -> np.ndarray:
+        """The mean of `values` one step on, by action and state."""
+        return (self.moves @ values).reshape(self.reward.shape)
+
+    def worth(self, values: np.ndarray) -> np.ndarray:
+        """The reward now plus the discounted `values` next, by action and state."""
+        worth = self.expected(self.model.discount * values)
+        worth += self.reward
+        return worth
+
+    def chain(self, policy: np.ndarray) -> Any:
+        """The transition matrix under a checked policy."""
+        if policy.ndim == 1:
+            return self.moves[policy * len(self.states) + self.states]
+        return sparse.hstack([sparse.diags_array(row) for row in policy], "csr") @ self.moves
+
+    def under(self, policy: np.ndarray, table: np.ndarray) -> np.ndarray:
+        """Each state's entry in a table by action and state, under a checked policy."""
+        if policy.ndim == 1:
+            return table.take(policy * len(self.states) + self.states)
+        return (policy * np.where(policy > 0, table, 0)).sum(axis=0)
+
+    def signed(self, values: Any) -> Any:
+        """Back to the model's own sign, with no negative zero."""
+        return self.sign * values + 0.0
+
+
+def first_best(worth: np.ndarray, slack: Any = None) -> np.ndarray:
+    """In each state, the first action within `slack` of the best; by default, within rounding."""
+    best = worth.max(axis=0)
+    return (worth >= best - (TIE * np.abs(best) if slack is None else slack)).argmax(axis=0)
+
+
+def checked_policy(model: MDP, policy: Any) -> np.ndarray:
+    """An action number for each state, or the chance of each action in each state."""
+    n_actions, n_states = model.reward.shape
+    try:
+        rule = np.array(policy)
+    except ValueError:
+        rule = np.array([])
+    if rule.shape == (n_states,) and rule.dtype.kind == "U":
+        names = [require_choice("action", name, model.actions) for name in rule.tolist()]
+        rule = np.array([model.actions.index(name) for name in names])
+    if rule.shape == (n_states,) and rule.dtype.kind in "iub":
+        rule = rule.astype(np.intp)
+        for state in np.flatnonzero((rule < 0) | (rule >= n_actions))[:1]:
+            raise InputError(
+                f"the policy takes action {rule[state]} in state {state}, "
+                f"but the actions run from 0 to {n_actions - 1}"
+            )
+        taken = rule == np.arange(n_actions)[:, None]
+    elif rule.shape == (n_actions, n_states) and rule.dtype.kind == "f":
+        rule = check_stochastic(rule.T, "the policy, read state by state,").T
+        taken = rule > 0
+    else:
+        raise InputError(
+            f"a policy is an action's name or whole number for each of the {n_states} states, "
+            f"or probabilities (floats) of shape {(n_actions, n_states)}"
+        )
+    for action, state in np.argwhere(taken & ~model.available)[:1]:
+        raise InputError(f"action {model.actions[action]} is not available in state {state}")
+    return rule
+
+
+def require_equal_steps(model: MDP) -> None:
+    if model.duration is not None:
+        raise InputError(
+            "a model with durations is semi-Markov: use solve_average or evaluate_average"
+        )

@@ -1,0 +1,77 @@
+"""The discounted infinite horizon."""
+
+from typing import Any
+
+import numpy as np
+
+from maintlib.errors import InputError, require_choice, require_integer, require_number
+from maintlib.markov import absorbing_totals
+from maintlib.mdp.bellman import Bellman, checked_policy, first_best, require_equal_steps
+from maintlib.mdp.model import MDP
+from maintlib.mdp.solution import Solution, warn_of_cap
+
+
+def solve_discounted(
+    model: MDP, method: str = "policy", tolerance: float = 1e-9, max_iterations: int = 100_000
+) -> Solution:
+    """The best policy over an infinite horizon, for a discount below 1."""
+    _check_discount(model)
+    require_choice("method", method, ("value", "policy", "modified"))
+    require_number("tolerance", tolerance, "[0, inf)")
+    require_integer("max_iterations", max_iterations, "[1, inf)")
+    step, discount = Bellman(model), model.discount
+    values, iterations = np.zeros(model.n_states), 0
+    while True:
+        iterations += 1
+        worth = step.worth(values)
+        backed_up = worth.max(axis=0)
+        estimate, error, floor = _bracket(step, values, backed_up)
+        converged = error <= max(tolerance, 4 * floor)
+        if converged or iterations == max_iterations:
+            break
+        values = backed_up
+        if method != "value":
+            policy = worth.argmax(axis=0)
+            moves, reward = discount * step.chain(policy), step.under(policy, step.reward)
+            if method == "policy":
+                values = absorbing_totals(moves, reward)
+            else:
+                for _ in range(20):
+                    values = reward + moves @ values
+    if not converged:
+        warn_of_cap(iterations, error)
+    return Solution(step.signed(estimate), first_best(worth), error, converged, iterations)
+
+
+def evaluate_discounted(model: MDP, policy: Any) -> Solution:
+    """The values of following `policy` for ever, by one linear solve.
+
+    `policy` gives each state an action, by number or by name. A randomised policy is an array
+    of floats of shape (actions, states), with the chance of each action.
+    """
+    _check_discount(model)
+    step, rule = Bellman(model), checked_policy(model, policy)
+    # Discounting is absorption with probability 1 - discount at each step.
+    values = absorbing_totals(model.discount * step.chain(rule), step.under(rule, step.reward))
+    estimate, error, _ = _bracket(step, values, step.under(rule, step.worth(values)))
+    return Solution(step.signed(estimate), rule, error, True, 1)
+
+
+def _check_discount(model: MDP) -> None:
+    require_equal_steps(model)
+    if model.discount == 1:
+        raise InputError(
+            "with discount 1 and no horizon the total may be infinite. Give a discount below 1, "
+            "or use solve_finite for a horizon, or solve_average for the reward per step"
+        )
+
+
+def _bracket(
+    step: Bellman, values: np.ndarray, backed_up: np.ndarray
+) -> tuple[np.ndarray, float, float]:
+    """MacQueen's bounds: their middle, their half-width, and the part of it due to rounding."""
+    discount, change = step.model.discount, backed_up - values
+    low, high, reach = change.min(), change.max(), discount / (1 - discount)
+    size = max(np.abs(values).max(), np.abs(backed_up).max())
+    floor = float(step.rounding * size / (1 - discount))
+    return backed_up + reach * (low + high) / 2, float(reach * (high - low) / 2) + floor, floor

@@ -1,0 +1,72 @@
+"""A finite horizon, by backward induction."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from maintlib.errors import InputError, require_integer
+from maintlib.mdp.bellman import Bellman, checked_policy, first_best, require_equal_steps
+from maintlib.mdp.model import MDP
+from maintlib.mdp.solution import Solution
+
+MAX_TABLE = 10**8
+
+
+def solve_finite(model: MDP, horizon: int, terminal: Any = None) -> Solution:
+    r"""The best policy for `horizon` decisions. A discount of 1 is allowed.
+
+    .. math:: V_n(i) = \max_a \Big[ r(i, a) + \beta \sum_j P_a(i, j) V_{n-1}(j) \Big]
+
+    :math:`V_0` is `terminal`, or 0. In the result ``values[n]`` is :math:`V_n`, and
+    ``policy[n - 1]`` attains it. Horizon times states may be at most :math:`10^8`.
+    """
+    _check_horizon(model, horizon)
+    return _backwards(model, horizon, terminal, lambda _, worth: first_best(worth))
+
+
+def evaluate_finite(model: MDP, policy: Any, horizon: int, terminal: Any = None) -> Solution:
+    """The values of following `policy` for `horizon` decisions.
+
+    `policy` is one rule, as in :func:`evaluate_discounted`, or whole numbers of shape
+    (horizon, states) in the order that :func:`solve_finite` returns them.
+    """
+    _check_horizon(model, horizon)
+    table = np.array(policy, dtype=object)
+    if table.ndim == 2 and not any(isinstance(entry, float) for entry in table.flat):
+        if len(table) != horizon:
+            raise InputError(f"the policy has {len(table)} rules, but the horizon is {horizon}")
+        rules = [checked_policy(model, rule) for rule in policy]
+    else:
+        rules = [checked_policy(model, policy)] * horizon
+    return _backwards(model, horizon, terminal, lambda stage, _: rules[stage])
+
+
+def _check_horizon(model: MDP, horizon: int) -> None:
+    require_equal_steps(model)
+    if require_integer("horizon", horizon) * model.n_states > MAX_TABLE:
+        raise InputError(
+            f"horizon times states may be at most {MAX_TABLE:,}; "
+            "for so long a horizon use solve_discounted or solve_average"
+        )
+
+
+def _backwards(
+    model: MDP, horizon: int, terminal: Any, choose: Callable[[int, np.ndarray], np.ndarray]
+) -> Solution:
+    step, values = Bellman(model), np.zeros((horizon + 1, model.n_states))
+    if terminal is not None:
+        try:
+            values[0] = step.sign * np.asarray(terminal, dtype=float)
+        except (TypeError, ValueError):
+            values[0] = np.nan
+        if not np.isfinite(values[0]).all():
+            raise InputError(f"terminal needs a finite value for each of {model.n_states} states")
+    rules, error = [], 0.0
+    for stage in range(horizon):
+        worth = step.worth(values[stage])
+        rules.append(choose(stage, worth))
+        values[stage + 1] = step.under(rules[-1], worth)
+        error += step.rounding * np.abs(values[stage : stage + 2]).max()
+    policy = np.array(rules) if rules else np.zeros((0, model.n_states), np.intp)
+    return Solution(step.signed(values), policy, float(error), True, horizon)
