@@ -1,0 +1,94 @@
+"""The body of a log's table, column by column, with a note of every row and column left out."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain, islice
+
+import numpy as np
+
+from maintlib.data.reading import columns as known
+from maintlib.errors import InputError
+from maintlib.inputs.tables import Row
+
+_TOTALS = known.words("total, totals, total:, sum, subtotal, grand total")
+
+
+class Cells:
+    """The cells of the columns in use, by role, with what it takes to name one in a message."""
+
+    def __init__(self, rows: Iterable[Row], named: Mapping[str, str], notes: list[str]) -> None:
+        self.notes = notes
+        self.skipped: dict[str, list[int]] = {}
+        rows = (row for row in rows if not self._is_aside(row))
+        top = list(islice(rows, 5000))
+        if not top:
+            raise InputError("the file is empty")
+        header, positions = known.find_columns(top, named)
+        body = [row for row in top if row[0] > header[0]] if header else known.without_title(top)
+        for number, _ in top[: len(top) - len(body) - bool(header)]:
+            self.skipped.setdefault("above the table", []).append(number)
+        titles = header[1] if header else [""] * max(len(cells) for _, cells in top)
+        labels = [repr(title) if title else str(i + 1) for i, title in enumerate(titles)]
+        self.labels = {role: labels[position] for role, position in positions.items()}
+        self.headings = {role: known.heading(titles[i]) for role, i in positions.items()}
+        self.numbers: list[int] = []
+        self.texts: dict[str, list[str]] = {role: [] for role in positions}
+        self._collect(chain(body, rows), positions, titles)
+
+        if header is None:
+            roles = (f"column {i + 1} as {role}" for role, i in positions.items())
+            notes.append(f"There is no header. We read {', '.join(sorted(roles))}.")
+        filled = {i for _, cells in body for i, cell in enumerate(cells) if cell}
+        if unused := sorted(filled - set(positions.values())):
+            notes.append(f"Columns not used: {', '.join(labels[i] for i in unused)}.")
+        for reason, numbers in self.skipped.items():
+            listed = ", ".join(map(str, numbers[:5])) + ", ..." * (len(numbers) > 5)
+            notes.append(f"Rows skipped as {reason}: {len(numbers):,} (row {listed}).")
+        span = range(self.numbers[0], self.numbers[-1] + 1)
+        asides = sum(number in span for number in chain(*self.skipped.values()))
+        if empty := len(span) - len(self.numbers) - asides:
+            notes.append(f"Empty rows skipped: {empty:,}. Write n/a for a part not inspected.")
+
+    def _is_aside(self, row: Row) -> bool:
+        number, cells = row
+        first = cells[0] or next(filter(None, cells))
+        if first.startswith("# ") and not first[2].isdigit() and len(first) > 8:
+            reason = "comments"
+        elif first.lower() in _TOTALS and any(cell[:1].isdigit() for cell in cells):
+            reason = "totals"
+        else:
+            return False
+        self.skipped.setdefault(reason, []).append(number)
+        return True
+
+    def _collect(self, rows: Iterable[Row], positions: dict[str, int], titles: list[str]) -> None:
+        width, shared = len(titles), {"": ""}
+        targets = [(self.texts[role].append, i, role != "time") for role, i in positions.items()]
+        for number, cells in rows:
+            if len(cells) < width:
+                cells = cells + [""] * (width - len(cells))
+            elif len(cells) > width and any(cells[width:]):
+                raise InputError(
+                    f"row {number} has more cells than the table has columns. "
+                    "Give each column a heading, and quote any cell that holds the separator"
+                )
+            if cells == titles:
+                self.skipped.setdefault("repeats of the header", []).append(number)
+                continue
+            self.numbers.append(number)
+            for append, i, repetitive in targets:  # one copy of each word saves much memory
+                append(shared.setdefault(cells[i], cells[i]) if repetitive else cells[i])
+        if not self.numbers:
+            raise InputError("there are no rows below the header")
+
+    def locate(self, role: str, index: int) -> str:
+        return f"row {self.numbers[index]}, column {self.labels[role]}"
+
+    def convert(self, role: str, meaning: Callable[[str], int]) -> np.ndarray:
+        """Apply `meaning` once to each distinct cell. It raises `InputError` for a bad one."""
+        texts, meanings = self.texts[role], {}
+        for text in dict.fromkeys(texts):
+            try:
+                meanings[text] = meaning(text)
+            except InputError as error:
+                raise InputError(f"{self.locate(role, texts.index(text))}: {error}") from None
+        return np.fromiter(map(meanings.__getitem__, texts), np.int64, len(texts))

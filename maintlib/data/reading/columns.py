@@ -1,0 +1,184 @@
+"""Which column of a log holds what, by its heading or, without a header, by its content."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from maintlib.data.reading.times import looks_like_time
+from maintlib.errors import InputError
+from maintlib.inputs.tables import Row
+
+
+def words(listing: str) -> tuple[str, ...]:
+    return tuple(listing.split(", "))
+
+
+PASS = words("pass, passed, p, ok, good, accept, accepted, conforming, go, io, i.o., ✓, ✔")
+FAIL = words(
+    "fail, failed, f, nok, n.ok, not ok, ng, bad, reject, rejected, defect, defective, scrap, "
+    "nonconforming, non-conforming, no go, no-go, nio, n.i.o., ko, ✗, ✘"
+)
+YES, NO = words("yes, y, true, ja, oui, wahr"), words("no, n, false, nein, non, falsch")
+BLANK = words(", -, –, —, na, n/a, #n/a, nan, null, none, not inspected")
+RENEWED = (*YES, *words("1, x, ✓, pm, maintenance, maintained, renewed, replaced, repaired"))
+NOT_RENEWED = (*NO, *BLANK, "0")
+
+# Under these headings a 1 or a yes is a failure, or a pass.
+FAIL_HEADINGS = words("defective, defect, fail, failed, failure, reject, rejected, scrap, bad, nok")
+PASS_HEADINGS = words("pass, passed, ok, good, accepted, conforming")
+
+# A role takes the first of its headings that the file has.
+HEADINGS = {
+    "result": words("result, results, inspection result, test result, outcome, pass fail, ok nok"),
+    "inspected": words("inspected, sample size, sampled, checked, tested, n"),
+    "defective": words("defective, defectives, defects, rejects, failures") + FAIL_HEADINGS,
+    "maintenance": words("maintenance, maintained, maint, renewed, serviced, pm"),
+    "machine": words("machine, machine id, machine name, machine no, equipment, asset"),
+    "time": words("time, timestamp, time stamp, datetime, date time"),
+    "date": words("date"),
+}
+_ANY_RESULT = FAIL_HEADINGS + PASS_HEADINGS + ("status",)
+
+
+def plain(cell: str) -> str:
+    """A cell without its letter case, its spacing or the zeros of ``1.0``."""
+    text = " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+    text = text.replace("\N{MINUS SIGN}", "-").removeprefix("'")
+    return re.sub(r"^\+?(-?\d+)(?:[.,]0{1,2})?$", r"\1", text)
+
+
+def heading(cell: str) -> str:
+    """``Is_Defective (0/1)?`` becomes ``defective``."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", cell)
+    text = " ".join(re.findall(r"[^\W_]+", re.sub(r"[(\[].*?[)\]]", "", plain(spaced))))
+    return re.sub(r"^(is|parts|number|num|qty|n) (?=\w)| (count|flag|done)$", "", text)
+
+
+def find_columns(top: list[Row], named: Mapping[str, str]) -> tuple[Row | None, dict[str, int]]:
+    """The header among the `top` rows, if there is one, and the position of each role."""
+    width = max(len(cells) for _, cells in top)
+    candidates = []
+    for row in top[:50]:
+        found = _by_heading(row[1], named, width)
+        if _complete(found) and set(named) <= set(found) and not _is_data(row, top, found):
+            candidates.append((sum(heading(row[1][i]) != "" for i in found.values()), row, found))
+    if not candidates:
+        return None, _by_content(top, named, width)
+    _, header, found = max(candidates, key=lambda candidate: candidate[0])
+    for role, position in found.items():
+        twins = sum(plain(cell) == plain(header[1][position]) for cell in header[1])
+        if twins > 1 and not named.get(role, "").isdecimal():
+            raise InputError(
+                f"row {header[0]}: two columns are called {header[1][position]!r}. "
+                f"Rename one, or give the column's number with --{role}-column"
+            )
+    return header, found
+
+
+def _complete(found: Mapping[str, int]) -> bool:
+    return "result" in found or {"inspected", "defective"} <= set(found)
+
+
+def _by_heading(cells: list[str], named: Mapping[str, str], width: int) -> dict[str, int]:
+    exact, loose = [plain(cell) for cell in cells], [heading(cell) for cell in cells]
+    found = {}
+    for role, name in named.items():
+        if name.isdecimal() and 1 <= int(name) <= len(cells):
+            found[role] = int(name) - 1
+        elif plain(name) in exact:
+            found[role] = exact.index(plain(name))
+
+    def take(role: str, headings: tuple[str, ...]) -> None:
+        free = [i for h in headings for i, cell in enumerate(loose) if cell == h]
+        free = [i for i in free if i not in found.values()]
+        if free and role not in found and role not in named:
+            found[role] = free[0]
+
+    for role, headings in HEADINGS.items():
+        take(role, headings)
+    if {"inspected", "defective"} <= set(found) and "result" not in named:
+        found.pop("result", None)
+    elif "inspected" not in named:
+        found.pop("inspected", None)
+        if (lone := found.pop("defective", None)) is not None:
+            found.setdefault("result", lone)
+        take("result", _ANY_RESULT)
+    return found
+
+
+def _is_data(row: Row, top: list[Row], found: Mapping[str, int]) -> bool:
+    """``pass`` can head a column of ones and zeros, or be the first result of a bare list."""
+    position = found.get("result", found.get("defective", 0))
+    cell = plain(row[1][position])
+    if not any(letter.isalpha() for letter in cell) or cell in YES + NO + BLANK:
+        return True
+    others = {plain(r[1][position]) for r in top if r is not row and position < len(r[1])}
+    return cell in PASS + FAIL and not others.isdisjoint(PASS + FAIL)
+
+
+def _by_content(top: list[Row], named: Mapping[str, str], width: int) -> dict[str, int]:
+    found = {}
+    for role, name in named.items():
+        if not name.isdecimal() or not 1 <= int(name) <= width:
+            raise InputError(f"--{role}-column: there is no column {name!r}. {_seen(top)}")
+        found[role] = int(name) - 1
+    rows = [cells + [""] * (width - len(cells)) for _, cells in without_title(top)]
+    kinds: dict[str, list[int]] = {}
+    for position in set(range(width)) - set(found.values()):
+        kinds.setdefault(_kind([row[position] for row in rows]), []).append(position)
+    flags, counts = kinds.get("flag", []), kinds.get("count", [])
+    if not _complete(found):
+        if len(kinds.get("result", [])) == 1:
+            found["result"] = kinds["result"][0]
+        elif len(counts) == 2:
+            counts.sort(key=lambda i: sum(int("0" + row[i]) for row in rows if row[i].isdecimal()))
+            found = {"defective": counts[0], "inspected": counts[1]} | found
+        elif len(flags) == 1 and not counts:
+            found["result"] = flags.pop()
+    if not _complete(found):
+        raise InputError(
+            "no column is called result, and no pair inspected and defective. "
+            f"{_seen(top)} Give a name or a number with --result-column, or with "
+            "--inspected-column and --defective-column"
+        )
+    for role, kind in (("maintenance", "flag"), ("machine", "name"), ("time", "time")):
+        if role not in found and len(options := kinds.get(kind, [])) > 1:
+            raise InputError(
+                f"there is no header, and column {options[0] + 1} or {options[1] + 1} could be "
+                f"the {role}. Add a header, or give its number with --{role}-column"
+            )
+        if role not in found and options:
+            found[role] = options[0]
+    return found
+
+
+def without_title(top: list[Row]) -> list[Row]:
+    """The rows of a table with no header, less any lone cells of text above it."""
+    if all(sum(map(bool, cells)) == 1 for _, cells in top[len(top) // 2 :]):
+        return top
+    for index, (_, cells) in enumerate(top):
+        filled = [cell for cell in cells if cell]
+        if len(filled) > 1 or plain(filled[0]) in PASS + FAIL or looks_like_time(filled[0]):
+            return top[index:]
+    return top
+
+
+def _kind(cells: list[str]) -> str:
+    values = [value for value in map(plain, cells) if value not in BLANK]
+    distinct = set(values)
+    if not values:
+        return "empty"
+    if sum(value in PASS + FAIL for value in values) > 0.9 * len(values):
+        return "result"  # so that a stray cell is reported by its row
+    if distinct <= {*RENEWED, *NOT_RENEWED, "-1"}:
+        return "flag"
+    if sum(map(looks_like_time, values)) > 0.9 * len(values):
+        return "time"
+    if len(distinct) == len(values) > 10:
+        return "serial"
+    return "count" if all(value.isdecimal() for value in distinct) else "name"
+
+
+def _seen(top: list[Row]) -> str:
+    number, cells = max(top[:20], key=lambda row: sum(map(bool, row[1])))
+    return f"Row {number} has: {', '.join(repr(cell[:30]) for cell in cells[:12])}."

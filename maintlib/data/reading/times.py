@@ -1,0 +1,113 @@
+"""Dates and times, read only to put a log's rows in order."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache
+
+import numpy as np
+
+from maintlib.errors import InputError
+from maintlib.inputs.values import parse_number
+
+_CLOCK = re.compile(
+    r"t?(\d{1,2}):(\d\d)(?::(\d\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?"
+    r"\s*(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?"
+)
+_COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)t(\d\d)(\d\d)(\d\d)")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DAY = 86_400
+
+
+def looks_like_time(cell: str) -> bool:
+    text = _CLOCK.sub("", cell.lower())
+    return text == "" != cell or any(_days(text, first) for first in (True, False))
+
+
+def time_readings(
+    cells: Sequence[str], dates: str | None, locate: Callable[[int], str]
+) -> list[np.ndarray]:
+    """A number for each cell that grows with time, under each reading that fits every cell.
+
+    There are two readings when no date tells the day from the month, and none when the cells
+    are times of day. A blank cell gets NaN. `locate` names the cell at a position.
+    """
+    first = next((cell for cell in cells if cell), "")
+    if not first or not _CLOCK.sub("", first.lower()).strip():
+        return []
+    if not looks_like_time(first) and not _COMPACT.match(first.lower()):
+        return [np.array([_number(cell, i, locate) for i, cell in enumerate(cells)])]
+    day_texts: dict[str, int] = {}
+    day_codes, seconds = np.empty(len(cells), int), np.empty(len(cells))
+    for index, cell in enumerate(cells):
+        text, seconds[index] = _split_clock(cell.lower())
+        day_codes[index] = day_texts.setdefault(text, len(day_texts))
+    readings, failures = [], []
+    for day_first in (True, False) if dates is None else (dates == "day-first",):
+        days = np.array([_days(text, day_first) if text else np.nan for text in day_texts])
+        if (unread := np.flatnonzero(days[day_codes] == 0)).size:
+            failures.append(int(unread[0]))
+        elif not (readings and np.array_equal(days, readings[0], equal_nan=True)):
+            readings.append(days)
+    if not readings:
+        index = max(failures)
+        clash = " in the same order of day and month as the others" * looks_like_time(cells[index])
+        raise InputError(
+            f"{locate(index)}: {cells[index]!r} is not a date{clash}. Write it like "
+            "2025-03-31 14:30, or pass --order oldest-first to ignore the times"
+        )
+    return [days[day_codes] * _DAY + seconds for days in readings]
+
+
+def _number(cell: str, index: int, locate: Callable[[int], str]) -> float:
+    try:
+        return float(cell.replace(",", ".") or "nan")
+    except ValueError:
+        try:
+            return parse_number(cell, "time")
+        except InputError:
+            raise InputError(
+                f"{locate(index)}: {cell!r} is not a date or a number. Write it like "
+                "2025-03-31 14:30, or pass --order oldest-first to ignore the times"
+            ) from None
+
+
+def _split_clock(text: str) -> tuple[str, float]:
+    """The text without its time of day, and that time in seconds of UTC."""
+    if ":" not in text:
+        text = _COMPACT.sub(r"\1-\2-\3 \4:\5:\6", text)
+    clock = _CLOCK.search(text)
+    if clock is None:
+        return text, 0.0
+    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = clock.groups()
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    if hour > 24 or int(minutes) > 59:
+        return "invalid", 0.0
+    total = 3600 * hour + 60 * int(minutes) + float((seconds or "0").replace(",", "."))
+    if sign:
+        total -= int(sign + "1") * (3600 * int(zone_hours) + 60 * int(zone_minutes or 0))
+    return text[: clock.start()] + text[clock.end() :], total
+
+
+@lru_cache(maxsize=4096)
+def _days(text: str, day_first: bool) -> int:
+    """The day's ordinal, or 0 if `text` is not a date."""
+    numbers = re.findall(r"\d+", text)
+    months = [_MONTHS.index(w[:3]) + 1 for w in re.findall("[a-z]+", text) if w[:3] in _MONTHS]
+    if len(months) == 1 and len(numbers) == 2:
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        month = str(months[0])
+    elif len(numbers) != 3 or re.search(
+        "[a-z]", re.sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", "", text)
+    ):
+        return 0
+    elif len(numbers[0]) == 4:
+        year, month, day = numbers
+    else:
+        day, month, year = numbers if day_first else (numbers[1], numbers[0], numbers[2])
+    if len(year) == 2:
+        year = ("20" if year < "69" else "19") + year
+    try:
+        return date(int(year), int(month), int(day)).toordinal() if len(year) == 4 else 0
+    except (ValueError, OverflowError):
+        return 0
