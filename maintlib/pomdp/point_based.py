@@ -13,7 +13,7 @@ from maintlib.pomdp.discounted import DiscountedSolution
 from maintlib.pomdp.model import POMDP
 from maintlib.pomdp.policy import AlphaPolicy, best_vectors
 from maintlib.pomdp.simulation import simulate
-from maintlib.pomdp.upper import bound_at, informed_bound
+from maintlib.pomdp.upper import bound_at_start, informed_bound
 
 
 def solve_point_based(
@@ -66,11 +66,11 @@ def solve_point_based(
         if now + 1.2 * (now - round_began) > began + 0.85 * allowed:
             break
 
-    beliefs = beliefs[: max(1, int(min(allowed, 10) * 1e6) // bellman.likelihood.size)]
+    beliefs = beliefs[: max(1, (10**7 if seconds else 2 * 10**6) // bellman.likelihood.size)]
     lower = best_vectors(plans.vectors, beliefs)[1]
-    upper = bound_at(bellman, beliefs, lower, corners, began + allowed)
+    upper = bound_at_start(bellman, beliefs, lower, corners, began + allowed)
     policy = bellman.policy(*plans)
-    error = max(float(upper[0] - lower[0]), 0.0)
+    error = max(upper - float(lower[0]), 0.0)
     return DiscountedSolution(policy, policy.value(model.start), error, made)
 
 

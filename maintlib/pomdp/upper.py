@@ -23,14 +23,25 @@ def informed_bound(bellman: Bellman, deadline: float) -> np.ndarray:
     return _solve(bellman, none, none[:, 0], bellman.reward.T, deadline)
 
 
-def bound_at(
+def bound_at_start(
     bellman: Bellman, beliefs: np.ndarray, lower: np.ndarray, corners: np.ndarray, deadline: float
-) -> np.ndarray:
-    """Upper bounds at `beliefs`, given lower bounds there and the informed bound."""
-    room = beliefs @ corners.max(axis=1) - lower
-    guess = np.concatenate([corners, beliefs @ corners])
-    bounds = np.minimum(_solve(bellman, beliefs, room, guess, deadline), guess)
-    return bounds[bellman.n_states :].max(axis=1)
+) -> float:
+    """An upper bound at the first of `beliefs`, given lower bounds there and the informed bound.
+
+    Each pass takes three times as many beliefs, for as long as there seems to be time.
+    """
+    bound, count = float((beliefs[0] @ corners).max()), 0
+    while count < len(beliefs):
+        began, count = time.perf_counter(), 3 * count or 25
+        inner = beliefs[:count]
+        room = inner @ corners.max(axis=1) - lower[:count]
+        guess = np.concatenate([corners, inner @ corners])
+        bounds = np.minimum(_solve(bellman, inner, room, guess, deadline), guess)
+        corners, bound = bounds[: len(corners)], min(bound, float(bounds[len(corners)].max()))
+        now = time.perf_counter()
+        if now + 4 * (now - began) > deadline:
+            break
+    return bound
 
 
 def _solve(
@@ -64,16 +75,26 @@ def _mix(targets: np.ndarray, inner: np.ndarray, room: np.ndarray) -> sparse.csr
     """Write each target as some of the corners plus as much as fits of one inner point."""
     if not len(inner):
         return sparse.csr_array(targets)
-    # We want the point with the largest room * min(target / point). An eighth-power mean stands
-    # in for the minimum, so that one matrix product compares them all.
-    useful = np.maximum(room / (room.max() or 1.0), 1e-6)[:, None]
-    shares = np.maximum(targets / targets.sum(axis=1, keepdims=True), 1e-25)
-    chosen = best_vectors(-(np.where(inner > 1e-25, inner / useful, 0) ** 8), shares**-8)[0]
-    point = inner[chosen]
-    with np.errstate(over="ignore"):
-        ratios = np.divide(targets, point, out=np.full(point.shape, np.inf), where=point > 0)
-    amount = ratios.min(axis=1)
-    rest = sparse.csr_array(np.maximum(targets - amount[:, None] * point, 0))
+    # We want the point with the largest room * min(target / point). Two matrix products nominate
+    # one each: the nearest, and the best when an eighth-power mean stands in for the minimum.
+    useful = np.maximum(room / (room.max() or 1.0), 1e-3)
+    shares = np.maximum(targets / targets.sum(axis=1, keepdims=True), 1e-20)
+    costly = _eighth_power(np.where(inner > 1e-20, inner, 0) / useful[:, None])
+    nominees = np.array(
+        [
+            best_vectors(np.sqrt(inner), np.sqrt(shares))[0],
+            best_vectors(-costly, _eighth_power(1 / shares))[0],
+        ]
+    )
+    with np.errstate(all="ignore"):  # fmin passes over the states where both are zero
+        amounts = np.fmin.reduce(targets / inner[nominees], axis=2)
+    winner = (amounts * useful[nominees]).argmax(axis=0)
+    chosen, amount = np.choose(winner, nominees), np.choose(winner, amounts)
+    rest = sparse.csr_array(np.maximum(targets - amount[:, None] * inner[chosen], 0))
     shape = len(targets), len(inner)
     part = sparse.csr_array((amount, chosen, np.arange(len(targets) + 1)), shape)
     return sparse.hstack([rest, part], format="csr")
+
+
+def _eighth_power(values: np.ndarray) -> np.ndarray:
+    return np.square(np.square(np.square(values)))
