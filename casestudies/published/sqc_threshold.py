@@ -1,0 +1,105 @@
+"""What Ivy and Nembhard (2005) print for their two-state example."""
+
+import numpy as np
+
+from maintlib.ledger import Record, claim, lost, table, value
+from maintlib.models.sqc import (
+    TwoStateMachine,
+    simulate,
+    solve_exact,
+    solve_on_grid,
+    threshold_rule,
+)
+
+HORIZON = 15
+DEFECT_RATES = [(0.2, 0.8), (0.3, 0.6), (0.4, 0.4), (0.01, 0.9)]
+TABLE_II = """
+    case     | threshold
+    original | 0.77
+    a        | 0.83
+    b        | 0.86
+    c        | 0.71
+"""
+
+
+def records() -> list[Record]:
+    noisy = TwoStateMachine(noise_sd=0.2)
+    policy = solve_on_grid(noisy, HORIZON)
+    return threshold_records(policy) + accuracy_records(noisy, policy)
+
+
+def threshold_records(noisy_policy) -> list[Record]:
+    policies = [solve_exact(TwoStateMachine(*rates), HORIZON) for rates in DEFECT_RATES]
+    original, a, b, c = thresholds = [policy.threshold for policy in policies]
+    first = policies[0]
+    renews = first.run_cost > first.renew_cost
+    return [
+        value("Figure 7", "Threshold with 15 observations left", "0.77", original),
+        value("Figure 7", "The same, with Table I's noise", "0.77", noisy_policy.threshold),
+        claim(
+            "Section 4.3",
+            "Renewing is best at every belief below the threshold, and at none above",
+            np.array_equal(renews, first.beliefs < original),
+        ),
+        lost(
+            "Figure 7",
+            "The cost curves of renewing and of doing nothing",
+            "Our copy keeps only the axis labels and the legend. The chapter draws the curves.",
+        ),
+        *table("Table II", "Optimal threshold", TABLE_II, [[x] for x in thresholds]),
+        value("Section 4.3", "Threshold for defect rates 0.3 and 0.6", "0.83", a),
+        value("Section 4.3", "Threshold for defect rates 0.4 and 0.4", "0.86", b),
+        value("Section 4.3", "Threshold for defect rates 0.01 and 0.9", "0.70", c),
+        claim(
+            "Section 4.3",
+            "The threshold rises as the two defect rates come closer, and falls as they part",
+            c < original < a < b,
+            ", ".join(f"{x:.3f}" for x in (c, original, a, b)),
+        ),
+        claim(
+            "Section 4.3",
+            "The threshold is not very sensitive to the defect rates (we ask for under 0.1)",
+            max(abs(x - original) for x in thresholds) < 0.1,
+            f"moves by at most {max(abs(x - original) for x in thresholds):.3f}",
+        ),
+    ]
+
+
+def accuracy_records(machine, policy) -> list[Record]:
+    rule, beliefs, runs = threshold_rule(policy), np.linspace(0, 1, 11), 4000
+    scores = np.array([simulate(machine, rule, HORIZON, runs, belief=b).accuracy for b in beliefs])
+    means, spread = scores.mean(axis=1), scores.std(axis=1).mean()
+    above = means[beliefs > policy.threshold]
+    return [
+        lost(
+            "Figure 8",
+            "Accuracy against the initial belief",
+            "Our copy lacks the figure, and the text gives no run count. The chapter simulates it.",
+        ),
+        claim(
+            "Section 4.3",
+            "Accuracy improves as the initial belief approaches 1",
+            np.all(np.diff(above) > 0),
+            ", ".join(f"{x:.3f}" for x in above) + " at 0.8, 0.9, 1",
+        ),
+        claim(
+            "Section 4.3",
+            "Accuracy shows no distinct pattern in the initial belief",
+            np.ptp(means) < 6 * spread / np.sqrt(runs),
+            f"a V: {means[0]:.3f} at 0, {means.min():.3f} at {beliefs[means.argmin()]:.1f}, "
+            f"{means[-1]:.3f} at 1",
+            tried="With 4,000 runs a point, accuracy falls up to the threshold and then rises. "
+            "If the machine always starts good, it is flat and then rises. Either pattern is much "
+            "smaller than the variability that the paper reports, so its runs could not show it.",
+        ),
+        value(
+            "Section 4.3",
+            "Variability of the estimated accuracy",
+            "0.16",
+            spread,
+            tried="The paper does not define it. We show the standard deviation of one run's "
+            f"accuracy. Also tried: 1.96 times that ({1.96 * spread:.3f}), the variance of one "
+            f"decision's correctness ({means.mean() * (1 - means.mean()):.3f}), and the range "
+            f"over initial beliefs ({np.ptp(means):.3f}).",
+        ),
+    ]

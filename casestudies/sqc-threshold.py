@@ -1,0 +1,593 @@
+# %% [markdown]
+# # When is the evidence strong enough?
+#
+# A press stamps one part every period, and a gauge measures it. Sooner or later the die cracks.
+# Nobody sees that happen. The only sign is that defects come more often, and a sound die makes
+# some defects too. Stop at the first defect, and you will scrap many good dies. Wait until you
+# are sure, and you will run a bad one for too long.
+#
+# {cite:t}`ivy2005` pose this as the smallest problem of its kind: two states and two actions.
+# Its answer is one number. Keep track of the chance that the machine is good, and renew when
+# that chance falls below a *threshold*. In this chapter you will learn
+#
+# - where the threshold comes from, and why it is stricter than a one-period comparison suggests;
+# - what a noisy gauge does to it;
+# - how it compares with a control chart, and with renewing by age;
+# - why the cheapest policy need not be the one that is most often right.
+#
+# The {doc}`primer` introduces beliefs and alpha vectors.
+
+# %% tags=["preflight", "hide-input"]
+from dataclasses import replace
+
+import numpy as np
+
+from maintlib.display import (
+    Slider,
+    check_parameters,
+    explore,
+    figure,
+    record_results,
+    say,
+    show,
+    show_ledger,
+    show_table,
+)
+from maintlib.display.diagram import draw_chain
+from maintlib.display.style import ESTIMATE, MEASURED, PALETTE, TRUTH, action_colour
+from maintlib.models.sqc import (
+    TwoStateMachine,
+    age_rule,
+    chart_rule,
+    frontier,
+    simulate,
+    solve_exact,
+    solve_on_grid,
+    threshold_rule,
+)
+
+RUN, RENEW = action_colour("run"), action_colour("renew")
+
+# %% [markdown]
+# ## The model
+#
+# The machine is good or bad. At the start of each period you choose an action.
+#
+# - **Run.** The machine makes a part, which is defective with probability $d_1$ if the machine
+#   is good and $d_2$ if it is bad. A period of running while bad costs $c$. After making the
+#   part, a good machine turns bad with probability $\lambda$. A bad one stays bad.
+# - **Renew.** This costs $C_m$ and takes the whole period. The machine is then good.
+
+# %% tags=["hide-input"]
+fig, (left, right) = figure(cols=2, height=1.9)
+places = {"good": (0, 0), "bad": (1, 0)}
+wear = [("good", "good", r"$1-\lambda$"), ("good", "bad", r"$\lambda$"), ("bad", "bad", "1")]
+draw_chain(left, places, wear)
+draw_chain(right, places, [("good", "good", "1"), ("bad", "good", "1")])
+for ax, title in [(left, "Run: costs $c$ while bad"), (right, "Renew: costs $C_m$")]:
+    ax.set(title=title, xlim=(-0.3, 1.3), ylim=(-0.15, 0.42))
+show(
+    fig,
+    caption="How the hidden state moves under each action.",
+    alt="Two state diagrams. Running takes good to bad with probability lambda. "
+    "Renewing takes both states to good.",
+)
+
+# %% [markdown]
+# With two states the belief is a single number: $b$, the chance that the machine is good. Let
+# $f(o)$ and $g(o)$ be the likelihoods of a reading $o$ from a good machine and from a bad one.
+# For a failed part they are $d_1$ and $d_2$. Bayes' rule weighs the reading, and then the machine
+# has its chance to fail:
+#
+# $$
+# b'(o) = (1-\lambda)\,\frac{b f(o)}{b f(o) + (1-b) g(o)} .
+# $$ (sqc-update)
+#
+# Write $V_n(b)$ for the least expected cost with $n$ decisions left, and $V_0 = 0$. Each action
+# has a cost now and a cost later:
+#
+# $$
+# V_n(b) = \min\Big\{ \underbrace{c\,(1-b) + \mathbb{E}\,V_{n-1}\big(b'(o)\big)}_{\text{run}},\;
+# \underbrace{C_m + V_{n-1}(1)}_{\text{renew}} \Big\} .
+# $$ (sqc-bellman)
+#
+# The cost of renewing does not depend on $b$. The cost of running can only fall as $b$ rises. So
+# they cross at most once, at the threshold $b^*_n$, and the best policy renews when $b < b^*_n$.
+#
+# The paper writes $\pi$ for $b$, $k$ for $n$, $p_1$ and $p_2$ for the defect rates, $c_1$ for $c$
+# and $d_1$ for $C_m$. The defaults below are those of its Table I.
+
+# %% tags=["parameters"]
+p_defect_good = 0.2  # chance of a defect from a good machine; number in [0, 1]
+p_defect_bad = 0.8  # chance of a defect from a bad machine; number in [0, 1]
+failure_rate = 0.05  # chance that a good machine turns bad in a period; number in [0, 1]
+bad_state_cost = 2.0  # cost of running a bad machine for a period; number in [0.001, 1e6]
+renewal_cost = 1.0  # cost of a renewal; number in [0, 1e6]
+horizon = 15  # decisions left; integer in [1, 40]
+noise_sd = 0.2  # standard deviation of the gauge's noise; number in [0, 100]
+
+# %% tags=["preflight"]
+check_parameters("sqc-threshold", globals())
+machine = TwoStateMachine(p_defect_good, p_defect_bad, failure_rate, bad_state_cost, renewal_cost)
+noisy = replace(machine, noise_sd=noise_sd)
+
+# %% [markdown]
+# ## The threshold
+#
+# Start with a perfect gauge, so that a reading is just pass or fail. Then {eq}`sqc-bellman` can
+# be solved exactly with alpha vectors.
+#
+# One detail needs care. Here the part is made *before* the machine moves, while the library's
+# solvers observe *after* the move. `solve_exact` bridges the gap by taking as its state the one
+# that made the last part, with a third state for a machine fresh from renewal.
+
+# %%
+policy = solve_exact(machine, horizon, tolerance=1e-7)
+policy
+
+# %% tags=["hide-input"]
+def draw_costs(ax, solution):
+    b, run, renew = solution.beliefs, solution.run_cost, solution.renew_cost
+    ax.plot(b, np.minimum(run, renew), color="0.88", lw=9, label="the better of the two")
+    ax.plot(b, run, color=RUN, lw=2, label="run now")
+    ax.plot([0, 1], [renew, renew], color=RENEW, lw=2, ls="--", label="renew now")
+    if solution.threshold > 0:
+        ax.axvline(solution.threshold, color=TRUTH, ls=":", label="threshold")
+    ax.set(xlabel="chance that the machine is good, $b$", ylabel="expected total cost")
+    ax.legend(fontsize=9)
+
+
+fig, ax = figure()
+draw_costs(ax, policy)
+show(
+    fig,
+    caption=f"The expected cost of each action at horizon {horizon}. This is the paper's Figure 7.",
+    alt="The cost of running against the belief, and the level cost of renewing.",
+)
+
+# %%
+say(
+    (
+        f"Renew when the chance of being good is below **{policy.threshold:.4f}**. "
+        if policy.threshold > 0
+        else "The curves do not cross: over this horizon a renewal never pays. "
+    )
+    + f"A machine known to be good has an expected cost of {policy.cost_new:.4g} ahead of it."
+)
+
+# %% [markdown]
+# ### How the horizon moves it
+#
+# With one decision left, only this period counts. Renew if $C_m < c\,(1-b)$, which gives
+# $b^*_1 = 1 - C_m/c$, or 0 if that is negative. With more time left, a bad machine goes on
+# costing money, so a renewal buys more. It is tempting to conclude that the threshold always rises
+# with $n$. Test that on our machine, and on a twin whose parts say nothing about its state.
+
+# %%
+blind = replace(machine, p_defect_bad=p_defect_good)
+stages = np.arange(1, max(horizon, 30) + 1)
+with_readings = solve_on_grid(machine, len(stages)).by_stage
+without_readings = solve_exact(blind, len(stages)).by_stage
+
+# %% tags=["hide-input"]
+fig, ax = figure(height=3)
+ax.plot(stages, with_readings, "o-", ms=4, label="pass or fail readings")
+ax.plot(stages, without_readings, "s--", ms=4, label="useless readings")
+ax.set(xlabel="decisions left, $n$ (periods)", ylabel="threshold $b^*_n$")
+ax.legend()
+show(
+    fig,
+    caption="The threshold against the horizon. A threshold of 0 means never renew.",
+    alt="Two lines of thresholds against the number of decisions left.",
+)
+
+# %% tags=["remove-input"]
+def first_fall(thresholds):
+    falls = np.flatnonzero(np.diff(thresholds) < -2e-3)
+    if not falls.size:
+        return "never falls visibly in this range"
+    n = falls[0]
+    return f"falls from {thresholds[n]:.3f} at $n={n + 1}$ to {thresholds[n + 1]:.3f} one later"
+
+
+say(
+    f"With pass or fail readings the threshold {first_fall(with_readings)}. "
+    f"With useless readings it {first_fall(without_readings)}."
+)
+
+# %% [markdown]
+# A threshold can fall because the time left must be cut into a whole number of lives. For some
+# $n$ a renewal now leaves lives of a convenient length, and for others it is better to wait a
+# period. Without readings the policy is a timetable, and such ripples can go on for ever.
+# Informative readings make each life's length random, which tends to wash them out.
+#
+# ## A noisy gauge
+#
+# A real gauge does not say pass or fail. In the paper it reads 1 for a defective part and 0 for a
+# sound one, plus normal noise with standard deviation $\sigma$. With $\varphi$ the density of
+# that noise,
+#
+# $$
+# f(o) = (1-d_1)\,\varphi(o) + d_1\,\varphi(o-1),
+# $$ (sqc-noise)
+#
+# and $g$ is the same with $d_2$. Nothing else changes. But there is now a continuum of readings,
+# so we sort them into fine bins and solve {eq}`sqc-bellman` on a fine grid of beliefs.
+
+# %%
+noisy_policy = solve_on_grid(noisy, horizon)
+noisy_policy
+
+# %%
+say(
+    f"With $\\sigma = {noise_sd:g}$ the threshold is **{noisy_policy.threshold:.4f}**, against "
+    f"{policy.threshold:.4f} with a perfect gauge. The expected cost from new is "
+    f"{noisy_policy.cost_new:.4g}, against {policy.cost_new:.4g}. Noise can never lower the true "
+    "cost: the owner of a perfect gauge could always add noise of their own."
+)
+
+# %% [markdown]
+# Here is the rule at work on one simulated machine. A reading near 1 pulls the belief down, and
+# a reading near 0 lifts it, as far as the readings can be trusted at all.
+
+# %%
+life = simulate(noisy, threshold_rule(lives := solve_on_grid(noisy, 60)), 60, runs=2, seed=4)
+
+# %% tags=["hide-input"]
+fig, (top, ax) = figure(rows=2, height=4, sharex=True, height_ratios=[1, 2])
+periods, renewed = np.arange(1, 61), life.renewed[:, 0]
+for panel in (top, ax):
+    for period in periods[life.bad[:, 0]]:
+        panel.axvspan(period - 0.5, period + 0.5, color="0.87", lw=0)
+top.plot(periods, life.reading[:, 0], ".", color=MEASURED)
+top.set(ylabel="reading")
+ax.plot(periods, life.belief[:, 0], ".-", color=ESTIMATE, label="belief")
+ax.plot(periods, lives.by_stage[::-1], ":", color=TRUTH, label="threshold")
+ax.plot(periods[renewed], life.belief[renewed, 0], "v", color=RENEW, label="renewal")
+ax.set(xlabel="period", ylabel="chance of being good", ylim=(-0.05, 1.05))
+fig.legend(loc="outside upper center", ncols=3, frameon=False)
+show(
+    fig,
+    caption=f"Sixty periods. The machine is really bad in those shaded ({life.bad[:, 0].sum()}). "
+    f"Renewals: {renewed.sum()}, of which false alarms: {(renewed & ~life.bad[:, 0]).sum()}.",
+    alt="Readings above, and below them the belief, the threshold and the renewals over time.",
+)
+
+# %% [markdown]
+# ## How often is the decision right?
+#
+# The paper calls a decision *correct* if it renews a bad machine or runs a good one. *Accuracy*
+# is the share of correct decisions. Its Figure 8, which our copy lacks, plots accuracy against
+# the initial belief. The text leaves open whether that belief is honest, so we try both readings:
+# the machine starts good with exactly the believed chance, or it always starts good.
+
+# %%
+rule = threshold_rule(noisy_policy)
+starts = np.linspace(0, 1, 21)
+honest = [simulate(noisy, rule, horizon, 4000, belief=b).accuracy for b in starts]
+always_good = [simulate(noisy, rule, horizon, 4000, belief=b, truth=1).accuracy for b in starts]
+
+# %% tags=["hide-input"]
+fig, ax = figure(height=3.2)
+for scores, style, label in [
+    (honest, "o-", "the belief is honest"),
+    (always_good, "s--", "the machine always starts good"),
+]:
+    margins = 1.96 * np.std(scores, axis=1) / np.sqrt(4000)
+    ax.errorbar(starts, np.mean(scores, axis=1), margins, fmt=style, ms=4, label=label)
+ax.axvline(noisy_policy.threshold, color=TRUTH, ls=":", label="threshold")
+ax.set(xlabel="initial belief, $b$", ylabel="share of correct decisions")
+fig.legend(loc="outside upper center", ncols=3, frameon=False)
+show(
+    fig,
+    caption="Accuracy with the noisy gauge: 4,000 runs a point, with 95% intervals.",
+    alt="Accuracy against the initial belief, for an honest belief and for a good machine.",
+)
+
+# %% [markdown]
+# The first decision explains most of this picture. Below the threshold it is to renew, which is
+# wrong with probability $b$ if the belief is honest. Above the threshold it is to run, which is
+# wrong with probability $1-b$. So a threshold inside the range makes a V. Being sure, either
+# way, is what makes you right.
+#
+# ## Does it reproduce?
+
+# %%
+show_ledger("sqc-threshold")
+
+# %% [markdown]
+# Every printed threshold reproduces. For defect rates 0.01 and 0.9 the paper's table has 0.71 and
+# its text has 0.70. Our value lies between them, so one is rounded and the other cut short.
+#
+# Two statements about accuracy do not reproduce. The paper sees no distinct pattern in its
+# Figure 8, and puts the variability of its estimates at about 0.16. We could not tell what that
+# number measures. But it is some three times the depth of the V at the paper's parameters, so a
+# small simulation would hide the pattern that a large one shows.
+#
+# ## Is it right?
+#
+# Alpha vectors and the grid share no solving code, so each checks the other. The simulator checks
+# both. It draws a true state, a part and a reading, and adds up the costs that really occur.
+
+# %%
+on_grid = solve_on_grid(machine, horizon)
+clean_runs = simulate(machine, threshold_rule(policy), horizon, 40_000, seed=1)
+noisy_runs = simulate(noisy, rule, horizon, 40_000, seed=1)
+
+# %% tags=["hide-input"]
+checks = [
+    ("perfect gauge, alpha vectors", policy, clean_runs),
+    ("perfect gauge, grid", on_grid, clean_runs),
+    ("noisy gauge, grid", noisy_policy, noisy_runs),
+]
+show_table(
+    ["Method", "Threshold", "Cost from new", "Simulated cost", "95% margin"],
+    [
+        (name, round(p.threshold, 4), p.cost_new, runs.cost.mean(), f"± {runs.margin:.2g}")
+        for name, p, runs in checks
+    ],
+    digits=5,
+)
+inside = all(abs(p.cost_new - r.cost.mean()) <= r.margin + p.error + 1e-9 for _, p, r in checks)
+say(
+    "Each computed cost lies inside the simulation's interval."
+    if inside
+    else "A computed cost lies outside its interval. Chance does that one time in twenty, and "
+    "more often when failures are so rare that 40,000 runs hold few of them."
+)
+
+# %% [markdown]
+# ## Going further: against the rules that plants use
+#
+# Few plants track a belief. Two simpler rules are common.
+#
+# - **Age replacement** renews after a fixed number of parts, and ignores the gauge.
+# - A **p-chart** takes the parts in samples of $m$, and counts a reading above 1/2 as a defect.
+#   It renews when a sample's share of defects exceeds $\bar d + z\sqrt{\bar d(1-\bar d)/m}$, where
+#   $\bar d$ is the share expected from a good machine. The textbook choice is $z = 3$.
+#
+# To be fair to them, we tune each on one set of simulated machines, and then score all the rules
+# on a fresh set. They share the same random draws, over 300 periods.
+
+# %%
+PERIODS = 300
+sizes, ages = [1, 2, 3, 4, 6, 9, 14, 20], [*range(1, 9), 10, 13, 17, 22, 30, 45, 70, 100, 150, 300]
+
+
+def trial(candidate):
+    return simulate(noisy, candidate, PERIODS, runs=200, seed=2).cost.mean()
+
+
+charts = {(m, z): trial(chart_rule(noisy, m, z)) for m in sizes for z in (3, 2, 1, 0.5)}
+textbook = min((key for key in charts if key[1] == 3), key=charts.get)
+tuned = min(charts, key=charts.get)
+best_age = min(ages, key=lambda age: trial(age_rule(age)))
+rules = {
+    "optimal threshold": threshold_rule(solve_on_grid(noisy, PERIODS)),
+    "p-chart, tuned: m = {}, z = {}".format(*tuned): chart_rule(noisy, *tuned),
+    "p-chart, textbook: m = {}, z = {}".format(*textbook): chart_rule(noisy, *textbook),
+    f"renew at age {best_age}" if best_age < PERIODS else "by age: never": age_rule(best_age),
+}
+scored = {name: simulate(noisy, rules[name], PERIODS, runs=2000, seed=3) for name in rules}
+
+# %% tags=["hide-input"]
+rates = {name: runs.cost.mean() / PERIODS for name, runs in scored.items()}
+show_table(
+    ["Rule", "Cost a period", "95% margin", "False alarms", "Periods run bad", "Accuracy"],
+    [
+        (
+            name,
+            rates[name],
+            f"± {runs.margin / PERIODS:.2g}",
+            f"{100 * (runs.renewed & ~runs.bad).mean():.1f}",
+            f"{100 * (runs.bad & ~runs.renewed).mean():.1f}",
+            f"{runs.accuracy.mean():.1%}",
+        )
+        for name, runs in scored.items()
+    ],
+    caption="Four rules on the same machines. False alarms and periods run bad are per 100 periods.",
+)
+optimal_runs, *rivals = scored.values()
+
+
+def excess(runs):
+    extra = runs.cost - optimal_runs.cost
+    if extra.mean() <= 1.96 * extra.std() / np.sqrt(extra.size):
+        return "no more, as far as these runs can tell"
+    if optimal_runs.cost.mean() == 0:
+        return f"{extra.mean() / PERIODS:.3g} a period more"
+    return f"{extra.mean() / optimal_runs.cost.mean():.0%} more"
+
+
+say(
+    f"Against the optimal threshold, the tuned chart costs {excess(rivals[0])}; the textbook "
+    f"chart costs {excess(rivals[1])}; and age replacement costs {excess(rivals[2])}."
+    + (
+        " So on this machine a three-sigma chart does worse than ignoring the gauge."
+        if rivals[1].cost.mean() - rivals[1].margin > rivals[2].cost.mean() + rivals[2].margin
+        else ""
+    )
+)
+
+# %% [markdown]
+# Three-sigma limits are made to keep false alarms rare. They know nothing of what a false alarm
+# costs, or of how often the machine fails. A chart also waits for its sample to fill, and forgets
+# each sample when the next begins. The belief uses every reading at once, and the threshold
+# prices both kinds of mistake.
+#
+# ## Going further: the frontier of cost against accuracy
+#
+# The paper ends by asking for the trade-off between the producer, who wants low cost, and the
+# customer, who wants correct decisions. Put a price $\theta$ on each wrong decision. Running then
+# costs $(c+\theta)(1-b)$ and renewing costs $C_m + \theta b$, and the same recursion finds the
+# best policy. No other policy can be both cheaper and more accurate than that one, or it would
+# have won. So as $\theta$ grows from 0 we trace the frontier.
+
+# %%
+penalties = (bad_state_cost + renewal_cost) * np.r_[0, np.geomspace(0.02, 20, 16), 1e4]
+costs, accuracies = frontier(noisy, horizon, penalties)
+
+# %% tags=["hide-input"]
+fig, ax = figure(height=3.2)
+ax.plot(100 * accuracies.round(6), costs.round(9), ".-", color=PALETTE[0])
+for end, marker, label in [(0, "o", "cheapest"), (-1, "D", "most accurate")]:
+    ax.plot(100 * accuracies[end].round(6), costs[end].round(9), marker, ms=9, label=label)
+ax.set(xlabel="accuracy (% of decisions)", ylabel="expected total cost from new")
+ax.ticklabel_format(useOffset=False)
+ax.legend()
+show(
+    fig,
+    caption="The frontier with the noisy gauge. No policy lies below it or to its right.",
+    alt="Expected cost against accuracy, from the cheapest policy to the most accurate one.",
+)
+gained, paid = accuracies - accuracies[0], costs - costs[0]
+if gained[-1] < 1e-4:
+    say("Here there is nothing to trade: the cheapest policy is also the most accurate.")
+else:
+    half = np.interp(gained[-1] / 2, gained, paid)
+    say(
+        f"The cheapest policy is right {accuracies[0]:.1%} of the time, and the most accurate one "
+        f"{accuracies[-1]:.1%}. That gain raises the cost from {costs[0]:.4g} to {costs[-1]:.4g}. "
+        f"The first half of the gain takes {half / max(paid[-1], 1e-300):.0%} of the extra cost."
+    )
+
+# %% [markdown]
+# Accuracy counts a false alarm and a missed failure alike. Cost does not. When running bad is the
+# dearer mistake, the cheapest policy makes many false alarms on purpose.
+#
+# ## Explore
+#
+# Raise the price of a renewal, and watch where the curves cross. Then blur the gauge.
+
+
+# %% tags=["hide-input"]
+def draw(ratio, noise):
+    varied = replace(machine, renewal_cost=ratio * bad_state_cost, noise_sd=noise)
+    solution = solve_on_grid(varied, horizon, points=301)
+    fig, ax = figure(height=3)
+    draw_costs(ax, solution)
+    ax.set_title(f"threshold {solution.threshold:.2f}, cost from new {solution.cost_new:.3g}")
+    return fig
+
+
+explore(
+    draw,
+    caption="The two costs and their crossing, for other renewal costs and other gauges.",
+    alt="The costs of running and renewing against the belief",
+    ratio=Slider(
+        "Renewal cost, in bad periods",
+        frames=[0.25, 0.5, 2, 5],
+        low=0.0,
+        high=10.0,
+        step=0.05,
+        value=min(renewal_cost / bad_state_cost, 10.0),
+    ),
+    noise=Slider(
+        "Gauge noise", frames=[0.2, 0.5, 1.5], low=0.0, high=3.0, step=0.05, value=min(noise_sd, 3)
+    ),
+)
+
+# %%
+record_results(
+    threshold=policy.threshold,
+    threshold_noisy=noisy_policy.threshold,
+    cost_new=policy.cost_new,
+    cost_new_noisy=noisy_policy.cost_new,
+    accuracy=accuracies[0],
+    best_accuracy=accuracies[-1],
+    **dict(
+        zip(
+            ["cost_rate_optimal", "cost_rate_tuned_chart", "cost_rate_chart", "cost_rate_age"],
+            rates.values(),
+            strict=True,
+        )
+    ),
+)
+
+# %% [markdown]
+# ## Takeaways
+#
+# - With two states, the whole history of readings comes down to one number, and the best policy
+#   compares that number with a threshold.
+# - The threshold comes from costs and from the time left. It is not a significance level, and it
+#   need not rise steadily with the horizon.
+# - A control chart with fixed limits ignores costs. Tune it, or track the belief.
+# - Being right most often and paying least are different aims. The frontier shows what one costs
+#   in terms of the other.
+#
+# ## Exercises
+#
+# ### Exercise 1: one bad part
+#
+# Take the paper's machine: $d_1 = 0.2$, $d_2 = 0.8$, $\lambda = 0.05$, a perfect gauge and a
+# threshold of 0.77. It has just been renewed. Use {eq}`sqc-update` by hand. Do you renew if the
+# first part fails? What if the first passes and the second fails?
+
+# %% [markdown] tags=["solution"]
+# The first part comes from a machine that is surely good, so it tells you nothing: $b = 0.95$
+# either way, and you run. If the second part fails,
+#
+# $$
+# b' = 0.95 \times \frac{0.95 \times 0.2}{0.95 \times 0.2 + 0.05 \times 0.8} = 0.785 .
+# $$
+#
+# That is just above 0.77, so you run again. It is a close call.
+
+# %% tags=["solution"]
+paper = TwoStateMachine()
+after_one = paper.update(1.0, *paper.likelihoods(1))
+after_two = paper.update(after_one, *paper.likelihoods(1))
+assert solve_exact(paper, 15).threshold < after_two < after_one
+print(f"{after_one:.3f}, then {after_two:.3f}")
+
+# %% [markdown]
+# ### Exercise 2: what is the gauge worth?
+#
+# For the paper's machine over 15 periods, find the expected cost from new with `noise_sd` at 0,
+# 0.2, 0.5 and 2. What value must the cost approach as the noise grows? At what noise is half of
+# the gauge's worth gone?
+
+# %% [markdown] tags=["solution"]
+# Endless noise is the same as equal defect rates, so the cost approaches that of a timetable. The
+# paper's noise takes almost nothing from the gauge's worth, because a reading must be 2.5 standard
+# deviations out before it lands on the wrong side of 1/2.
+
+# %% tags=["solution"]
+from scipy.optimize import brentq
+
+perfect = solve_exact(TwoStateMachine(), 15).cost_new
+useless = solve_exact(TwoStateMachine(0.5, 0.5), 15).cost_new
+
+
+def worth_left(sd):
+    cost = solve_on_grid(TwoStateMachine(noise_sd=sd), 15, points=301).cost_new
+    return (useless - cost) / (useless - perfect)
+
+
+assert worth_left(0.2) > 0.98 and abs(worth_left(50)) < 0.01
+for sd in (0, 0.2, 0.5, 2):
+    print(f"noise {sd:3}: cost {useless - worth_left(sd) * (useless - perfect):.2f}")
+half_gone = brentq(lambda sd: worth_left(sd) - 0.5, 0.2, 2, xtol=1e-3)
+print(f"limit {useless:.2f}; half of the worth is gone at noise {half_gone:.2f}")
+
+# %% [markdown]
+# ### Exercise 3: a rule for the wall
+#
+# An operator proposes: "renew whenever a part fails, unless it is the first since the renewal".
+# A rule is a function of the `Evidence` so far, with the fields `age` and `alarms`. Write this
+# one, and simulate it on the paper's machine for 300 periods. How much does it give up?
+
+# %% [markdown] tags=["solution"]
+# It gives up only a few per cent. By Exercise 1, one failed part takes even a young machine to
+# the edge of the threshold, so the optimal policy is nearly this rule already. The belief earns
+# its keep when each part says less.
+
+# %% tags=["solution"]
+def wall_rule(seen):
+    return (seen.age > 1) & seen.alarms[-1:].any(axis=0)
+
+
+wall = simulate(TwoStateMachine(), wall_rule, 300, runs=2000)
+best = solve_on_grid(TwoStateMachine(), 300).cost_new
+assert best - wall.margin < wall.cost.mean() < 1.05 * best
+print(f"wall rule {wall.cost.mean():.1f} ± {wall.margin:.1f}, optimal {best:.1f}")
