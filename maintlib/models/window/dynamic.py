@@ -1,0 +1,143 @@
+"""The dynamic window: decisions from the last W results and the age of the machine.
+
+The age is the number of parts made since maintenance. A window is a binary number with the
+newest part last and 1 for a pass, so ``0b110`` is two passes and then a failure.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from maintlib.models.window.machine import PASS, WindowModel
+from maintlib.models.window.rules import Rule, window_rule
+from maintlib.models.window.stopping import least_cost_rate
+
+
+@dataclass(frozen=True, eq=False)
+class DynamicPolicy:
+    """The stationary policy of the window recursion, exact up to round-off.
+
+    Attributes
+    ----------
+    gain : float
+        The cost per period that the recursion believes in. `true_cost` gives the real one.
+    first_stop : array of shape (2**W,)
+        The earliest age at which each window stops the machine; the age limit if none does.
+    rule : Rule
+        The policy, with ``rule.stop[age, window]``.
+    """
+
+    gain: float
+    first_stop: np.ndarray
+    rule: Rule
+
+
+@dataclass(frozen=True, eq=False)
+class StagedSolution:
+    """The finite-horizon window recursion, exact up to round-off.
+
+    Attributes
+    ----------
+    average_cost : float
+        The pre-posterior cost: `cost_to_go` averaged over ages 1 to H, per stage.
+    cost_to_go : array of shape (H + 1,)
+        By age, the cost of all the stages, averaged over the windows before any is seen.
+    values : array of shape (H + 1, 2**W)
+        The same by age and window.
+    first_stop : array of shape (stages, 2**W)
+        Row ``n - 1`` holds the earliest stop by window with ``n`` decisions left.
+    """
+
+    average_cost: float
+    cost_to_go: np.ndarray = field(repr=False)
+    values: np.ndarray = field(repr=False)
+    first_stop: np.ndarray = field(repr=False)
+
+
+def window_labels(window: int) -> list[str]:
+    """The windows in order, oldest part first, with 1 for a pass and 0 for a failure."""
+    return [format(index, f"0{window}b") for index in range(2**window)]
+
+
+def window_beliefs(model: WindowModel) -> tuple[np.ndarray, np.ndarray]:
+    """The belief ``[age, window, state]``, and the probability ``[age, window]`` of the window.
+
+    Before the window is full, its older places hold 1s that carry no information. A window that
+    cannot occur has probability 0, and the belief of its age alone.
+    """
+    machine, window, max_age = model.machine, model.window, model.max_age
+    priors, n_states = machine.priors(max_age), len(machine.wear)
+    joint = np.zeros((max_age + 1, 2**window, n_states))
+    paths = np.eye(n_states)[None]  # paths[w, i, j]: from i, see the results w and end in j
+    for age in range(window):
+        joint[age, -len(paths) :] = paths[:, 0]
+        paths = (paths[:, None] @ machine.step).reshape(-1, n_states, n_states)
+    joint[window:] = np.tensordot(priors[: max_age + 1 - window], paths, axes=(1, 1))
+    chance = joint @ np.ones(n_states)
+    impossible = chance < 1e-300
+    chance[impossible] = 0
+    joint /= (chance + impossible)[:, :, None]
+    joint[impossible] = priors[np.nonzero(impossible)[0]]
+    return joint, chance
+
+
+def solve_dynamic(model: WindowModel) -> DynamicPolicy:
+    """The policy to which the window recursion settles, found without running its stages.
+
+    The machine must run until its window is full, and must stop at the age limit. A tie runs on.
+    """
+    machine = model.machine
+    cost, passes, chance = _tables(model)
+    size = 2**model.window
+
+    def run(age: int, to_go: np.ndarray) -> np.ndarray:
+        # Windows that differ only in their oldest part share their two successors.
+        failed, passed = to_go[:, None, 0::2], to_go[:, None, 1::2]
+        expected = failed + passes[age] * (passed - failed)
+        expected[0] += cost[age]
+        expected[1] += 1
+        return expected.reshape(2, size)
+
+    gain, stop = least_cost_rate(machine, run, size, size - 1, model.window, model.max_age)
+    stop[:-1] &= chance[:-1] > 0
+    return DynamicPolicy(gain, stop.argmax(axis=0), window_rule(stop))
+
+
+def solve_stages(model: WindowModel) -> StagedSolution:
+    """Run the window recursion for ``model.stages`` decisions, from a terminal cost of zero.
+
+    The conventions are those of `solve_dynamic`. A downtime beyond the period of the stop itself
+    is geometric, with ``model.repair_probability``.
+    """
+    machine = model.machine
+    cost, passes, chance = _tables(model)
+    window, repaired = model.window, model.repair_probability
+    values, down = np.zeros(chance.shape), 0.0
+    running = np.empty_like(cost[:-1])
+    by_window = running.reshape(model.max_age, -1)
+    stop, possible = np.ones(chance[window:].shape, dtype=bool), chance[window:-1] > 0
+    first_stop = np.empty((model.stages, 2**window), dtype=np.int32)
+    tolerance = 1e-11 * np.abs(machine.running_cost).max()
+    for stage in range(model.stages):
+        stopping = machine.maintenance_cost + down
+        down += repaired * (values[0, -1] - down)
+        failed = values[1:, None, 0::2].copy()
+        np.multiply(passes[:-1], values[1:, None, 1::2] - failed, out=running)
+        running += failed
+        running += cost[:-1]
+        np.greater(by_window[window:], stopping + tolerance, out=stop[:-1])
+        stop[:-1] &= possible
+        first_stop[stage] = window + stop.argmax(axis=0)
+        values[:window], values[-1] = by_window[:window], stopping
+        np.minimum(by_window[window:], stopping, out=values[window:-1])
+    cost_to_go = (chance * values).sum(axis=1)
+    average = float(cost_to_go[1:].mean() / model.stages)
+    return StagedSolution(average, cost_to_go, values, first_stop)
+
+
+def _tables(model: WindowModel) -> tuple[np.ndarray, ...]:
+    """The cost of running and the chance of a pass, by (age, oldest part, other parts)."""
+    machine, (belief, chance) = model.machine, window_beliefs(model)
+    shape = (model.max_age + 1, 2, -1)
+    cost, passes = belief @ machine.running_cost, belief @ machine.step[PASS].sum(axis=1)
+    return cost.reshape(shape), passes.reshape(shape), chance
