@@ -38,7 +38,7 @@ def game_html() -> str:
     )
     solution = solve_finite(model, _SHIFT, tolerance=1e-4)
     stages = [solution.stage(left) for left in range(1, _SHIFT + 1)]
-    return _component(policy_to_json(model, stages), mode="game", payoff=payoff.tolist())
+    return _component("game", policy_to_json(model, stages), payoff=payoff.tolist())
 
 
 def card_html(
@@ -67,16 +67,17 @@ def card_html(
     if belief is not None:
         model = dataclasses.replace(model, start=np.asarray(belief))
     lines = [notes] if isinstance(notes, str) else [str(note) for note in notes]
-    return _component(policy_to_json(model, policy), mode="card", title=str(title), notes=lines)
+    return _component("card", policy_to_json(model, policy), title=str(title), notes=lines)
 
 
-def _component(exported: str, **options: Any) -> str:
+def _component(mode: str, exported: str, **options: Any) -> str:
     # With no "<" in it, no name can end the script element.
     data = f'{{"options":{json.dumps(options)},"policy":{exported}}}'.replace("<", "\\u003c")
+    script = "".join(asset(f"operator-{part}.js") for part in ("policy", "parts", mode))
     return (
         f"<style>{asset('operator.css')}</style>\n"
-        '<div class="maintlib-operator tex2jax_ignore mathjax_ignore">'
+        f'<div class="maintlib-operator tex2jax_ignore mathjax_ignore" data-mode="{mode}">'
         f'<script type="application/json">{data}</script>'
         "<noscript>This panel needs JavaScript.</noscript></div>\n"
-        f"<script>{asset('operator.js')}</script>"
+        f'<script>(() => {{"use strict";\n{script}}})();</script>'
     )

@@ -13,7 +13,8 @@ The document is one object:
     Otherwise entry ``n - 1`` is the rule with ``n`` decisions left.
 
 A rule takes the action of the vector whose product with the belief is largest, or smallest when
-``model.costs`` is true.
+``model.costs`` is true. A tie goes to the lowest-numbered action. Readers ignore fields that they
+do not know, so the format's number changes only when the meaning of a field does.
 """
 
 import json
@@ -83,6 +84,8 @@ def policy_from_json(text: str | bytes) -> tuple[POMDP, AlphaPolicy | list[Alpha
         raise InputError(f"the exported policy lacks its field {error}") from None
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"the exported policy is malformed: {error}") from None
+    if not isinstance(stationary, bool):
+        raise InputError(f'"stationary" must be true or false, not {stationary!r}')
     if stationary and len(rules) != 1:
         raise InputError(f"a stationary policy has one stage, not {len(rules)}")
     return model, rules[0] if stationary else rules

@@ -93,6 +93,13 @@ def test_belief_update_and_decision_match_the_library(page, visit, n_states, cos
         assert step["value"] == pytest.approx(policy.value(belief))
 
 
+def test_a_tie_to_within_rounding_breaks_as_in_the_library(visit):
+    policy = AlphaPolicy(np.array([[0.1 + 0.2] * 2, [0.3] * 2]), np.array([1, 0]))
+    panel = visit(card_html(small_card()[0], policy))
+    assert policy.action([1, 0]) == 0
+    assert panel.locator(".mo-advice").inner_text() == "Now: run"
+
+
 def test_scores_in_the_browser_average_to_the_library_s_values(page, visit, game):
     visit(game)
     data = embedded(game)
@@ -160,9 +167,9 @@ def test_a_shift_replays_and_the_truth_stays_hidden_until_its_end(page, visit, g
     assert never_maintain() != first
 
 
-def test_cards_track_their_own_machines_and_lose_no_entry(page, visit):
+def test_cards_track_their_own_machines_and_lose_no_entry(page, visit, game):
     model, policy, first = small_card(title="Press 1")
-    panels = visit(first, small_card(title="Press 2", belief=[0.25, 0.75])[2])
+    panels = visit(first, small_card(title="Press 2", belief=[0.25, 0.75])[2], game)
     one, two = panels.nth(0), panels.nth(1)
     assert one.locator(".mo-advice").inner_text() == "Now: run"
     for name in ("Pass", "Not inspected", "Fail", "Fail"):

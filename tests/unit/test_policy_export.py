@@ -51,6 +51,7 @@ def test_a_stationary_policy_comes_back_as_one_rule(solved, encoding):
         ({"model": {}}, "lacks its field 'transition'"),
         ({"model": 3}, "malformed"),
         ({"stationary": True}, "one stage, not 3"),
+        ({"stationary": "no"}, "true or false"),
         ({"stages": []}, "at least one stage"),
         ({"stages": [{"vectors": [[1, 2]], "actions": [0]}]}, "3 numbers"),
         ({"stages": [{"vectors": [[1, 2, None]], "actions": [0]}]}, "not finite"),
@@ -65,3 +66,18 @@ def test_a_damaged_document_is_refused(solved, change, message):
 def test_text_that_is_not_json_is_refused():
     with pytest.raises(InputError, match="not JSON"):
         policy_from_json("states: 3")
+
+
+def test_a_stored_document_of_format_1_keeps_its_meaning():
+    stored = """{"kind": "maintlib-policy", "format": 1, "stationary": false, "note": "ignored",
+      "model": {"states": ["good", "bad"], "actions": ["run", "renew"],
+        "observations": ["pass", "fail"], "discount": 1, "costs": true, "start": [1, 0],
+        "transition": [[[0.9, 0.1], [0, 1]], [[1, 0], [1, 0]]], "reward": [[0, 2], [1, 1]],
+        "observation": [[[0.8, 0.2], [0.3, 0.7]], [[1, 0], [1, 0]]]},
+      "stages": [{"vectors": [[0, 2], [1, 1]], "actions": [0, 1]},
+                 {"vectors": [[0.2, 4], [1, 1]], "actions": [0, 1]}]}"""
+    model, (one_left, two_left) = policy_from_json(stored)
+    assert (model.transition[0, 0, 1], model.observation[0, 1, 0]) == (0.1, 0.3)
+    assert (one_left.action([0.6, 0.4]), two_left.action([0.6, 0.4])) == (0, 1)
+    expected = {key: field for key, field in json.loads(stored).items() if key != "note"}
+    assert json.loads(policy_to_json(model, [one_left, two_left])) == expected
