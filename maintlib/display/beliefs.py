@@ -72,7 +72,7 @@ def region_panels(
     """A figure with the regions of each policy under its title, and one legend."""
     columns = len(policies) if len(policies) <= 4 else 3
     rows = -(-len(policies) // columns)
-    height = rows * min(7.2 / columns, 2.9) + 0.55
+    height = rows * (min(6.4 / columns, 2.4) + 0.6) + 0.4
     fig, axes = figure(rows, columns, height, squeeze=False)
     shown: set[int] = set()
     for ax, (title, policy) in zip(axes.flat, policies.items(), strict=False):

@@ -1,0 +1,138 @@
+"""The machine that the variations share, and how exactly it is solved."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from maintlib.errors import InputError, require_integer, require_number
+from maintlib.markov import check_stochastic
+from maintlib.pomdp import POMDP, BudgetExceeded, FiniteSolution, solve_finite
+from maintlib.pomdp.model import as_numbers
+
+RENEWAL = ((1, 0, 0), (1, 0, 0), (1, 0, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    """A wearing machine, seen only through a signal. The defaults are AlDurgam's Example 5.2.
+
+    Attributes
+    ----------
+    transitions : array of shape (actions, states, states)
+        How each action moves the state. The first does nothing and the last replaces.
+    rewards : array of shape (actions, states)
+        The reward of a period, by the state in which it begins.
+    signal : array of shape (states, signals)
+        The chance of each signal, by the state in which the period ends.
+    discount : float
+        The weight of the next period.
+    """
+
+    transitions: Any = (
+        ((0.7, 0.2, 0.1), (0, 0.6, 0.4), (0, 0.6, 0.4)),
+        ((0.8, 0.2, 0), (0.1, 0.6, 0.3), (0.1, 0.6, 0.3)),
+        RENEWAL,
+    )
+    rewards: Any = ((4, 2, 0), (3, 2, 0), (2, 2, 2))
+    signal: Any = ((0.7, 0.3), (0.5, 0.5), (0.3, 0.7))
+    discount: float = 1.0
+
+    def __post_init__(self) -> None:
+        n_actions, n_states, _ = store_transitions(self, "transitions").shape
+        store(self, "rewards", (n_actions, n_states), "a row per action and a column per state")
+        signal = store(self, "signal", (n_states, None), "a row per state", chances=True)
+        if min(n_actions, signal.shape[1]) < 2:
+            raise InputError("give 2 or more matrices in transitions, and columns in signal")
+        require_number("discount", self.discount, "(0, 1]")
+
+    @property
+    def actions(self) -> list[str]:
+        """The names of the actions."""
+        return maintenance_names(len(self.transitions))
+
+    def pomdp(self, signal: ArrayLike | None = None) -> POMDP:
+        """The decision problem from a new machine, with its own signal or the one given."""
+        seen = self.signal if signal is None else signal
+        return from_new(self.transitions, seen, self.rewards, self.discount, self.actions)
+
+
+def solve(model: POMDP, horizon: int) -> FiniteSolution:
+    """Solve over `horizon` periods: exactly if that is quick, and otherwise to a stated bound.
+
+    The error allowed grows whenever a stage needs too many vectors: 1,200 for three states, and
+    half as many for each further state, down to 150. The result's ``error_bound`` says where it
+    ended. No clock is involved. To choose the accuracy, call :func:`maintlib.pomdp.solve_finite`.
+    """
+    max_vectors = max(1200 >> max(len(model.states) - 3, 0), 150)
+    *finer, coarsest = tolerances(model) * require_integer("horizon", horizon, "[1, 10000]")
+    for tolerance in finer:
+        with suppress(BudgetExceeded):
+            return solve_finite(model, horizon, tolerance, seconds=None, max_vectors=max_vectors)
+    return solve_finite(model, horizon, coarsest, seconds=None, max_vectors=max_vectors)
+
+
+def tolerances(model: POMDP) -> np.ndarray:
+    """The errors to allow in one period, finest first, in proportion to the spread of rewards."""
+    return np.ptp(model.reward) * np.array([1e-8, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1])
+
+
+def require_small(model: POMDP) -> None:
+    """Refuse a model too large for a chapter, which solves it many times."""
+    counts = len(model.states), len(model.actions), len(model.observations)
+    for things, count, most in zip(
+        ("states", "actions", "signals"), counts, (6, 12, 6), strict=True
+    ):
+        if count > most:
+            raise InputError(
+                f"a chapter takes at most {most} {things}, not {count}. "
+                "Solve a larger model with maintlib.models.multistate.solve"
+            )
+
+
+def from_new(
+    transitions: ArrayLike, signal: ArrayLike, rewards: Any, discount: float, actions: list[str]
+) -> POMDP:
+    new = np.eye(rewards.shape[1])[0]
+    return POMDP(transitions, signal, rewards, discount, start=new, actions=actions)
+
+
+def maintenance_names(count: int) -> list[str]:
+    repairs = ["repair"] if count == 3 else [f"repair {level}" for level in range(1, count - 1)]
+    return ["nothing", *repairs, "replace"][:count]
+
+
+def store(
+    model: object, name: str, shape: tuple[int | None, ...], layout: str, *, chances: bool = False
+) -> np.ndarray:
+    """Turn a field into a read-only array of `shape`, in which None allows any length.
+
+    With `chances`, it must be a stochastic matrix or a list of them.
+    """
+    array = as_numbers(getattr(model, name), name).copy()
+    fits = array.ndim == len(shape) and all(
+        wanted in (None, length) for wanted, length in zip(shape, array.shape, strict=True)
+    )
+    if not fits or not array.size:
+        sizes = " by ".join("any" if length is None else str(length) for length in shape)
+        raise InputError(f"{name} needs {layout} ({sizes}), not shape {array.shape}")
+    if chances and array.ndim == 2:
+        array = check_stochastic(array, name)
+    elif chances:
+        for index, matrix in enumerate(array):
+            array[index] = check_stochastic(matrix, f"matrix {index + 1} of {name}")
+    array.flags.writeable = False
+    object.__setattr__(model, name, array)
+    return array
+
+
+def store_transitions(model: object, name: str, n_states: int | None = None) -> np.ndarray:
+    shape = (None, n_states, n_states)
+    matrices = store(model, name, shape, "a list of square matrices", chances=True)
+    if not 2 <= matrices.shape[1] == matrices.shape[2]:
+        raise InputError(
+            f"each matrix of {name} must be square, with 2 states or more, not {matrices.shape[1:]}"
+        )
+    return matrices

@@ -1,0 +1,126 @@
+"""Maintenance and speed chosen together for overall system effectiveness (AlDurgam, chapter 6)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from maintlib.errors import require_number
+from maintlib.models.multistate.following import follow
+from maintlib.models.multistate.machine import (
+    RENEWAL,
+    from_new,
+    maintenance_names,
+    store,
+    store_transitions,
+)
+from maintlib.pomdp import POMDP, FiniteSolution
+
+_SPEED_NAMES = {1: ["full speed"], 2: ["low", "high"], 3: ["low", "medium", "high"]}
+
+
+@dataclass(frozen=True, eq=False)
+class SpeedMachine:
+    """A machine with a choice of maintenance and of speed. The defaults are from section 6.4.
+
+    An action is a pair, listed by maintenance and then by speed.
+
+    Attributes
+    ----------
+    maintenance : array of shape (levels, states, states)
+        How each level of maintenance moves the state, from nothing to replacement.
+    speed_wear : array of shape (speeds, states, states)
+        How each speed then moves it, slowest first.
+    rates : array of shape (speeds,)
+        The process rate of each speed, as a share of the ideal rate.
+    availability : array of shape (levels * speeds, states)
+        The share of the period spent producing, by action and by the state at its start.
+    yields : array of shape (states,)
+        The chance of a good part, by the state at the end of the period.
+    discount : float
+        The weight of the next period.
+    """
+
+    maintenance: Any = (
+        ((0.7, 0.2, 0.1), (0, 0.6, 0.4), (0, 0.4, 0.6)),
+        ((1, 0, 0), (0, 1, 0), (0, 0, 1)),
+        RENEWAL,
+    )
+    speed_wear: Any = (
+        ((0.99, 0.01, 0), (0, 0.98, 0.02), (0, 0, 1)),
+        ((0.9, 0.1, 0), (0, 0.9, 0.1), (0, 0, 1)),
+    )
+    rates: Any = (5 / 6, 1)
+    availability: Any = tuple((share, share, 0) for share in (1, 1, 0.7, 0.55, 0.6, 0.45))
+    yields: Any = (0.95, 0.6, 0.2)
+    discount: float = 1.0
+
+    def __post_init__(self) -> None:
+        levels, n_states, _ = store_transitions(self, "maintenance").shape
+        speeds = len(store_transitions(self, "speed_wear", n_states))
+        for name, shape, layout in (
+            ("rates", (speeds,), "a number per speed"),
+            ("availability", (levels * speeds, n_states), "a row per action, a column per state"),
+            ("yields", (n_states,), "a number per state"),
+        ):
+            for share in store(self, name, shape, layout).flat:
+                require_number(f"each entry of {name}", share, "[0, 1]")
+        require_number("discount", self.discount, "(0, 1]")
+
+    @property
+    def actions(self) -> list[str]:
+        """The names of the pairs, such as ``repair-low``."""
+        count = len(self.rates)
+        speeds = _SPEED_NAMES.get(count) or [f"speed {k}" for k in range(1, count + 1)]
+        levels = maintenance_names(len(self.maintenance))
+        return [f"{level}-{speed}" for level in levels for speed in speeds]
+
+    @property
+    def transitions(self) -> np.ndarray:
+        """The transition matrix of each pair: maintenance first, then wear at that speed."""
+        return np.concatenate(self.maintenance[:, None] @ self.speed_wear)
+
+    @property
+    def factors(self) -> np.ndarray:
+        """Availability, process rate and expected quality rate, each by action and state."""
+        rates = np.tile(self.rates, len(self.maintenance))[:, None]
+        quality = self.transitions @ self.yields
+        return np.array(np.broadcast_arrays(self.availability, rates, quality))
+
+    def pomdp(self) -> POMDP:
+        """The decision problem from a new machine. The signal is a good part or a bad one."""
+        signal = np.column_stack([self.yields, 1 - self.yields])
+        rewards = self.factors.prod(axis=0)
+        return from_new(self.transitions, signal, rewards, self.discount, self.actions)
+
+
+@dataclass(frozen=True)
+class Effectiveness:
+    """OSE per period and its three factors, whose product it is. They are computed, not sampled.
+
+    Attributes
+    ----------
+    ose : float
+        Good output over ideal output.
+    availability : float
+        Time spent producing over all time.
+    rate : float
+        Output over the ideal output of the time spent producing; NaN if there is no such time.
+    quality : float
+        Good output over output; NaN if there is no output.
+    """
+
+    ose: float
+    availability: float
+    rate: float
+    quality: float
+
+
+def effectiveness(machine: SpeedMachine, solution: FiniteSolution) -> Effectiveness:
+    """What a new machine achieves under `solution`. Periods are weighted by their discount."""
+    occupancy = follow(machine.pomdp(), solution).occupancy
+    weights = machine.discount ** np.arange(solution.horizon)
+    usage = np.average(occupancy, axis=0, weights=weights)
+    uptime, output, good = (machine.factors.cumprod(axis=0) * usage).sum(axis=(1, 2)).tolist()
+    rate, quality = output / uptime if uptime else np.nan, good / output if output else np.nan
+    return Effectiveness(good, uptime, rate, quality)
