@@ -10,12 +10,12 @@
 # Its answer is one number. Keep track of the chance that the machine is good, and renew when
 # that chance falls below a *threshold*. In this chapter you will learn
 #
-# - where the threshold comes from, and why it is stricter than a one-period comparison suggests;
+# - where the threshold comes from, and how the time left moves it;
 # - what a noisy gauge does to it;
 # - how it compares with a control chart, and with renewing by age;
 # - why the cheapest policy need not be the one that is most often right.
 #
-# The {doc}`primer` introduces beliefs and alpha vectors.
+# The {doc}`primer </casestudies/primer>` introduces beliefs and alpha vectors.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import replace
@@ -34,14 +34,14 @@ from maintlib.display import (
     show_table,
 )
 from maintlib.display.diagram import draw_chain
-from maintlib.display.style import ESTIMATE, MEASURED, PALETTE, TRUTH, action_colour
+from maintlib.display.style import ESTIMATE, MEASURED, TRUTH, action_colour
 from maintlib.models.sqc import (
     TwoStateMachine,
     age_rule,
     chart_rule,
     frontier,
     simulate,
-    solve_exact,
+    solve,
     solve_on_grid,
     threshold_rule,
 )
@@ -75,12 +75,12 @@ show(
 
 # %% [markdown]
 # With two states the belief is a single number: $b$, the chance that the machine is good. Let
-# $f(o)$ and $g(o)$ be the likelihoods of a reading $o$ from a good machine and from a bad one.
+# $f_1(o)$ and $f_2(o)$ be the likelihoods of a reading $o$ from a good machine and from a bad one.
 # For a failed part they are $d_1$ and $d_2$. Bayes' rule weighs the reading, and then the machine
 # has its chance to fail:
 #
 # $$
-# b'(o) = (1-\lambda)\,\frac{b f(o)}{b f(o) + (1-b) g(o)} .
+# b'(o) = (1-\lambda)\,\frac{b f_1(o)}{b f_1(o) + (1-b) f_2(o)} .
 # $$ (sqc-update)
 #
 # Write $V_n(b)$ for the least expected cost with $n$ decisions left, and $V_0 = 0$. Each action
@@ -94,36 +94,61 @@ show(
 # The cost of renewing does not depend on $b$. The cost of running can only fall as $b$ rises. So
 # they cross at most once, at the threshold $b^*_n$, and the best policy renews when $b < b^*_n$.
 #
-# The paper writes $\pi$ for $b$, $k$ for $n$, $p_1$ and $p_2$ for the defect rates, $c_1$ for $c$
-# and $d_1$ for $C_m$. The defaults below are those of its Table I.
+# The paper writes $\pi$ for $b$, $k$ for $n$, $f$ and $g$ for the likelihoods, $p_1$ and $p_2$ for
+# the defect rates, $c_1$ for $c$, and $d_1$ for $C_m$. The defaults are those of its Table I.
 
 # %% tags=["parameters"]
 p_defect_good = 0.2  # chance of a defect from a good machine; number in [0, 1]
-p_defect_bad = 0.8  # chance of a defect from a bad machine; number in [0, 1]
-failure_rate = 0.05  # chance that a good machine turns bad in a period; number in [0, 1]
-bad_state_cost = 2.0  # cost of running a bad machine for a period; number in [0.001, 1e6]
-renewal_cost = 1.0  # cost of a renewal; number in [0, 1e6]
-horizon = 15  # decisions left; integer in [1, 40]
+p_defect_bad = 0.8  # the same from a bad machine, no lower; number in [0, 1]
+failure_rate = 0.05  # chance of turning bad in a period; number in [0, 1]
+bad_state_cost = 2.0  # cost of a period of running bad; number in [0, 1e9]
+renewal_cost = 1.0  # cost of a renewal; number in [0, 1e9]
+horizon = 15  # decisions left; integer in [1, 500]
 noise_sd = 0.2  # standard deviation of the gauge's noise; number in [0, 100]
 
 # %% tags=["preflight"]
 check_parameters("sqc-threshold", globals())
-machine = TwoStateMachine(p_defect_good, p_defect_bad, failure_rate, bad_state_cost, renewal_cost)
+machine = TwoStateMachine(
+    p_defect_good=p_defect_good,
+    p_defect_bad=p_defect_bad,
+    failure_rate=failure_rate,
+    bad_state_cost=bad_state_cost,
+    renewal_cost=renewal_cost,
+)
 noisy = replace(machine, noise_sd=noise_sd)
 
 # %% [markdown]
 # ## The threshold
 #
-# Start with a perfect gauge, so that a reading is just pass or fail. Then {eq}`sqc-bellman` can
-# be solved exactly with alpha vectors.
-#
-# One detail needs care. Here the part is made *before* the machine moves, while the library's
-# solvers observe *after* the move. `solve_exact` bridges the gap by taking as its state the one
-# that made the last part, with a third state for a machine fresh from renewal.
+# Start with a perfect gauge, so that a reading is just pass or fail. The belief is one number,
+# so we can tabulate $V_n$ at many beliefs and interpolate between them. Then {eq}`sqc-bellman`
+# is a short loop.
 
 # %%
-policy = solve_exact(machine, horizon, tolerance=1e-7)
+b = np.linspace(0, 1, 5001)
+V = np.zeros_like(b)
+for _ in range(horizon):
+    run = bad_state_cost * (1 - b)
+    for reading in (0, 1):
+        f1, f2 = machine.likelihoods(reading)
+        chance = b * f1 + (1 - b) * f2
+        run += chance * np.interp(machine.update(b, f1, f2), b, V)
+    renew = renewal_cost + V[-1]
+    V = np.minimum(run, renew)
+
+loop_threshold = b[run > renew * (1 + 1e-12)].max(initial=0)
+print(f"threshold {loop_threshold:.3f}, cost from new {V[-1]:.4g}")
+
+# %% [markdown]
+# Alpha vectors give the same answer with no grid. One detail needs care. Here the part is made
+# *before* the machine moves, while the library's solvers observe *after* the move. So `solve`
+# takes as its state the one that made the last part, and adds a third state for a machine fresh
+# from renewal.
+
+# %%
+policy = solve(machine, horizon)
 policy
+
 
 # %% tags=["hide-input"]
 def draw_costs(ax, solution):
@@ -134,26 +159,57 @@ def draw_costs(ax, solution):
     if solution.threshold > 0:
         ax.axvline(solution.threshold, color=TRUTH, ls=":", label="threshold")
     ax.set(xlabel="chance that the machine is good, $b$", ylabel="expected total cost")
-    ax.legend(fontsize=9)
+    ax.figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
 
 
 fig, ax = figure()
 draw_costs(ax, policy)
 show(
     fig,
-    caption=f"The expected cost of each action at horizon {horizon}. This is the paper's Figure 7.",
+    caption=f"The expected cost of each action at horizon {horizon}, as in the paper's Figure 7.",
     alt="The cost of running against the belief, and the level cost of renewing.",
 )
 
-# %%
+# %% tags=["remove-input"]
+if policy.threshold == 0:
+    advice = "Running is never the dearer action, so do not renew now, whatever you believe."
+elif policy.threshold > 1 - 1e-9:
+    advice = "The threshold is 1: renew at the slightest doubt."
+else:
+    advice = f"Renew when the chance of being good is below **{policy.threshold:.4f}**."
 say(
-    (
-        f"Renew when the chance of being good is below **{policy.threshold:.4f}**. "
-        if policy.threshold > 0
-        else "The curves do not cross: over this horizon a renewal never pays. "
-    )
-    + f"A machine known to be good has an expected cost of {policy.cost_new:.4g} ahead of it."
+    f"{advice} A machine known to be good has an expected cost of {policy.cost_new:.4g} ahead."
+    + " These parameters need too many alpha vectors, so `solve` used a fine grid instead."
+    * (not policy.exact)
 )
+
+# %% [markdown]
+# ### How the defect rates move it
+#
+# The paper's Table II tries four pairs of defect rates. Here they are in order, from parts that
+# say much about the machine to parts that say nothing. The other parameters are ours.
+
+# %%
+pairs = [(0.01, 0.9), (0.2, 0.8), (0.3, 0.6), (0.4, 0.4)]
+variants = [replace(machine, p_defect_good=d1, p_defect_bad=d2) for d1, d2 in pairs]
+table_ii = [solve(variant, horizon) for variant in variants]
+
+# %% tags=["remove-input"]
+show_table(
+    ["Defect rate if good", "Defect rate if bad", "Threshold", "Cost from new"],
+    [(*d, f"{p.threshold:.4f}", p.cost_new) for d, p in zip(pairs, table_ii, strict=True)],
+)
+if np.all(np.diff([p.threshold for p in table_ii]) > 1e-4):
+    say(
+        "The less a part says, the higher the threshold. Running has a second use: it makes a "
+        "part, and the part may clear the machine's name. When parts say little, that reason to "
+        "wait is gone."
+    )
+else:
+    say(
+        "In the paper the threshold rises down this table, because there is less to learn by "
+        "waiting. With these costs and this horizon it does not rise at every step."
+    )
 
 # %% [markdown]
 # ### How the horizon moves it
@@ -166,13 +222,14 @@ say(
 # %%
 blind = replace(machine, p_defect_bad=p_defect_good)
 stages = np.arange(1, max(horizon, 30) + 1)
-with_readings = solve_on_grid(machine, len(stages)).by_stage
-without_readings = solve_exact(blind, len(stages)).by_stage
+with_readings = solve(machine, len(stages)).by_stage
+without_readings = solve(blind, len(stages)).by_stage
 
 # %% tags=["hide-input"]
 fig, ax = figure(height=3)
-ax.plot(stages, with_readings, "o-", ms=4, label="pass or fail readings")
-ax.plot(stages, without_readings, "s--", ms=4, label="useless readings")
+dot = 4 if len(stages) <= 60 else 0
+ax.plot(stages, with_readings, "o-", ms=dot, label="pass or fail readings")
+ax.plot(stages, without_readings, "s--", ms=dot, label="useless readings")
 ax.set(xlabel="decisions left, $n$ (periods)", ylabel="threshold $b^*_n$")
 ax.legend()
 show(
@@ -180,6 +237,7 @@ show(
     caption="The threshold against the horizon. A threshold of 0 means never renew.",
     alt="Two lines of thresholds against the number of decisions left.",
 )
+
 
 # %% tags=["remove-input"]
 def first_fall(thresholds):
@@ -208,17 +266,17 @@ say(
 # that noise,
 #
 # $$
-# f(o) = (1-d_1)\,\varphi(o) + d_1\,\varphi(o-1),
+# f_1(o) = (1-d_1)\,\varphi(o) + d_1\,\varphi(o-1),
 # $$ (sqc-noise)
 #
-# and $g$ is the same with $d_2$. Nothing else changes. But there is now a continuum of readings,
+# and $f_2$ is the same with $d_2$. Nothing else changes. But there is now a continuum of readings,
 # so we sort them into fine bins and solve {eq}`sqc-bellman` on a fine grid of beliefs.
 
 # %%
-noisy_policy = solve_on_grid(noisy, horizon)
+noisy_policy = solve(noisy, horizon)
 noisy_policy
 
-# %%
+# %% tags=["remove-input"]
 say(
     f"With $\\sigma = {noise_sd:g}$ the threshold is **{noisy_policy.threshold:.4f}**, against "
     f"{policy.threshold:.4f} with a perfect gauge. The expected cost from new is "
@@ -227,29 +285,32 @@ say(
 )
 
 # %% [markdown]
-# Here is the rule at work on one simulated machine. A reading near 1 pulls the belief down, and
-# a reading near 0 lifts it, as far as the readings can be trusted at all.
+# Here is the rule at work. We simulate 101 machines, and show one that spent longer bad than most.
+# A reading near 1 counts against the machine, as far as readings can be trusted at all.
 
 # %%
-life = simulate(noisy, threshold_rule(lives := solve_on_grid(noisy, 60)), 60, runs=2, seed=4)
+sixty = solve(noisy, 60)
+lives = simulate(noisy, threshold_rule(sixty), periods=60, runs=101)
+unlucky = np.argsort(lives.bad.sum(axis=0), kind="stable")[75]
 
 # %% tags=["hide-input"]
 fig, (top, ax) = figure(rows=2, height=4, sharex=True, height_ratios=[1, 2])
-periods, renewed = np.arange(1, 61), life.renewed[:, 0]
+periods = np.arange(1, 61)
+bad, renewed, belief = (each[:, unlucky] for each in (lives.bad, lives.renewed, lives.belief))
 for panel in (top, ax):
-    for period in periods[life.bad[:, 0]]:
+    for period in periods[bad]:
         panel.axvspan(period - 0.5, period + 0.5, color="0.87", lw=0)
-top.plot(periods, life.reading[:, 0], ".", color=MEASURED)
+top.plot(periods, lives.reading[:, unlucky], ".", color=MEASURED)
 top.set(ylabel="reading")
-ax.plot(periods, life.belief[:, 0], ".-", color=ESTIMATE, label="belief")
-ax.plot(periods, lives.by_stage[::-1], ":", color=TRUTH, label="threshold")
-ax.plot(periods[renewed], life.belief[renewed, 0], "v", color=RENEW, label="renewal")
+ax.plot(periods, belief, ".-", color=ESTIMATE, label="belief")
+ax.plot(periods, sixty.by_stage[::-1], ":", color=TRUTH, label="threshold")
+ax.plot(periods[renewed], belief[renewed], "v", color=RENEW, label="renewal")
 ax.set(xlabel="period", ylabel="chance of being good", ylim=(-0.05, 1.05))
 fig.legend(loc="outside upper center", ncols=3, frameon=False)
 show(
     fig,
-    caption=f"Sixty periods. The machine is really bad in those shaded ({life.bad[:, 0].sum()}). "
-    f"Renewals: {renewed.sum()}, of which false alarms: {(renewed & ~life.bad[:, 0]).sum()}.",
+    caption=f"Sixty periods. Shading marks those in which the machine is bad: {bad.sum()}. "
+    f"Renewals: {renewed.sum()}, of which false alarms: {(renewed & ~bad).sum()}.",
     alt="Readings above, and below them the belief, the threshold and the renewals over time.",
 )
 
@@ -258,14 +319,20 @@ show(
 #
 # The paper calls a decision *correct* if it renews a bad machine or runs a good one. *Accuracy*
 # is the share of correct decisions. Its Figure 8, which our copy lacks, plots accuracy against
-# the initial belief. The text leaves open whether that belief is honest, so we try both readings:
+# the initial belief. The text leaves open whether that belief is honest, so we try both ways:
 # the machine starts good with exactly the believed chance, or it always starts good.
 
 # %%
 rule = threshold_rule(noisy_policy)
-starts = np.linspace(0, 1, 21)
-honest = [simulate(noisy, rule, horizon, 4000, belief=b).accuracy for b in starts]
-always_good = [simulate(noisy, rule, horizon, 4000, belief=b, truth=1).accuracy for b in starts]
+starts, runs = np.linspace(0, 1, 21), min(4000, 200_000 // horizon)
+
+
+def accuracy(belief, truth):
+    return simulate(noisy, rule, horizon, runs, belief=belief, truth=truth).accuracy
+
+
+honest = [accuracy(b, truth=b) for b in starts]
+always_good = [accuracy(b, truth=1) for b in starts]
 
 # %% tags=["hide-input"]
 fig, ax = figure(height=3.2)
@@ -273,67 +340,66 @@ for scores, style, label in [
     (honest, "o-", "the belief is honest"),
     (always_good, "s--", "the machine always starts good"),
 ]:
-    margins = 1.96 * np.std(scores, axis=1) / np.sqrt(4000)
+    margins = 1.96 * np.std(scores, axis=1) / np.sqrt(runs)
     ax.errorbar(starts, np.mean(scores, axis=1), margins, fmt=style, ms=4, label=label)
 ax.axvline(noisy_policy.threshold, color=TRUTH, ls=":", label="threshold")
 ax.set(xlabel="initial belief, $b$", ylabel="share of correct decisions")
 fig.legend(loc="outside upper center", ncols=3, frameon=False)
 show(
     fig,
-    caption="Accuracy with the noisy gauge: 4,000 runs a point, with 95% intervals.",
+    caption=f"Accuracy with the noisy gauge: {runs:,} runs a point, with 95% intervals.",
     alt="Accuracy against the initial belief, for an honest belief and for a good machine.",
 )
 
 # %% [markdown]
-# The first decision explains most of this picture. Below the threshold it is to renew, which is
+# To read the figure, think of the first decision. Below the threshold it is to renew, which is
 # wrong with probability $b$ if the belief is honest. Above the threshold it is to run, which is
-# wrong with probability $1-b$. So a threshold inside the range makes a V. Being sure, either
-# way, is what makes you right.
+# wrong with probability $1-b$. So a threshold well inside the range tends to make a V. Being
+# sure, either way, is what makes you right.
 #
 # ## Does it reproduce?
+#
+# Every printed threshold reproduces. For defect rates 0.01 and 0.9 the paper's table has 0.71 and
+# its text has 0.70. Our value lies between them, as if one were rounded and the other cut short.
+#
+# Two statements about accuracy do not reproduce. The paper sees no distinct pattern in its
+# Figure 8, and puts the variability of its estimates at about 0.16. We could not tell what that
+# number measures. But it is some three times the depth of the V at the paper's parameters, and
+# so much scatter would hide the pattern that a large simulation shows.
 
 # %%
 show_ledger("sqc-threshold")
 
 # %% [markdown]
-# Every printed threshold reproduces. For defect rates 0.01 and 0.9 the paper's table has 0.71 and
-# its text has 0.70. Our value lies between them, so one is rounded and the other cut short.
-#
-# Two statements about accuracy do not reproduce. The paper sees no distinct pattern in its
-# Figure 8, and puts the variability of its estimates at about 0.16. We could not tell what that
-# number measures. But it is some three times the depth of the V at the paper's parameters, so a
-# small simulation would hide the pattern that a large one shows.
-#
 # ## Is it right?
 #
-# Alpha vectors and the grid share no solving code, so each checks the other. The simulator checks
-# both. It draws a true state, a part and a reading, and adds up the costs that really occur.
+# Our loop and the library's solver were written apart, so each checks the other. A simulation
+# checks both. It draws a true state, a part and a reading, and adds up the costs that occur.
 
 # %%
-on_grid = solve_on_grid(machine, horizon)
-clean_runs = simulate(machine, threshold_rule(policy), horizon, 40_000, seed=1)
-noisy_runs = simulate(noisy, rule, horizon, 40_000, seed=1)
+clean_runs = simulate(machine, threshold_rule(policy), horizon, 10 * runs, seed=1)
+noisy_runs = simulate(noisy, rule, horizon, 10 * runs, seed=1)
 
 # %% tags=["hide-input"]
 checks = [
-    ("perfect gauge, alpha vectors", policy, clean_runs),
-    ("perfect gauge, grid", on_grid, clean_runs),
-    ("noisy gauge, grid", noisy_policy, noisy_runs),
+    ("perfect gauge, our loop", loop_threshold, V[-1], clean_runs),
+    ("perfect gauge, the library", policy.threshold, policy.cost_new, clean_runs),
+    ("noisy gauge, the library", noisy_policy.threshold, noisy_policy.cost_new, noisy_runs),
 ]
 show_table(
     ["Method", "Threshold", "Cost from new", "Simulated cost", "95% margin"],
     [
-        (name, round(p.threshold, 4), p.cost_new, runs.cost.mean(), f"± {runs.margin:.2g}")
-        for name, p, runs in checks
+        (name, f"{threshold:.4f}", cost, tried.cost.mean(), f"± {tried.margin:.2g}")
+        for name, threshold, cost, tried in checks
     ],
     digits=5,
 )
-inside = all(abs(p.cost_new - r.cost.mean()) <= r.margin + p.error + 1e-9 for _, p, r in checks)
+inside = all(abs(cost - r.cost.mean()) <= r.margin + 1e-9 * cost for *_, cost, r in checks)
 say(
     "Each computed cost lies inside the simulation's interval."
     if inside
     else "A computed cost lies outside its interval. Chance does that one time in twenty, and "
-    "more often when failures are so rare that 40,000 runs hold few of them."
+    f"more often when failures are so rare that {10 * runs:,} runs hold few of them."
 )
 
 # %% [markdown]
@@ -351,47 +417,55 @@ say(
 
 # %%
 PERIODS = 300
-sizes, ages = [1, 2, 3, 4, 6, 9, 14, 20], [*range(1, 9), 10, 13, 17, 22, 30, 45, 70, 100, 150, 300]
+sizes, sigmas = [1, 2, 3, 4, 6, 9, 14, 20], [3, 2, 1, 0.5]
+ages = [1, 2, 3, 4, 5, 6, 8, 11, 15, 22, 32, 50, 75, 150, PERIODS]
 
 
 def trial(candidate):
     return simulate(noisy, candidate, PERIODS, runs=200, seed=2).cost.mean()
 
 
-charts = {(m, z): trial(chart_rule(noisy, m, z)) for m in sizes for z in (3, 2, 1, 0.5)}
-textbook = min((key for key in charts if key[1] == 3), key=charts.get)
+charts = {(m, z): trial(chart_rule(noisy, m, z)) for m in sizes for z in sigmas}
 tuned = min(charts, key=charts.get)
+textbook = min(((m, 3) for m in sizes), key=charts.get)
 best_age = min(ages, key=lambda age: trial(age_rule(age)))
-rules = {
-    "optimal threshold": threshold_rule(solve_on_grid(noisy, PERIODS)),
-    "p-chart, tuned: m = {}, z = {}".format(*tuned): chart_rule(noisy, *tuned),
-    "p-chart, textbook: m = {}, z = {}".format(*textbook): chart_rule(noisy, *textbook),
-    f"renew at age {best_age}" if best_age < PERIODS else "by age: never": age_rule(best_age),
-}
-scored = {name: simulate(noisy, rules[name], PERIODS, runs=2000, seed=3) for name in rules}
+
+rules = [
+    threshold_rule(solve_on_grid(noisy, PERIODS)),
+    chart_rule(noisy, *tuned),
+    chart_rule(noisy, *textbook),
+    age_rule(best_age),
+]
+scored = [simulate(noisy, each, PERIODS, runs=2000, seed=3) for each in rules]
 
 # %% tags=["hide-input"]
-rates = {name: runs.cost.mean() / PERIODS for name, runs in scored.items()}
+rates = [tried.cost.mean() / PERIODS for tried in scored]
+names = [
+    "optimal threshold",
+    "tuned p-chart (m={}, z={})".format(*tuned),
+    "textbook p-chart (m={}, z={})".format(*textbook),
+    f"renew at age {best_age}" if best_age < PERIODS else "by age: never renew",
+]
 show_table(
     ["Rule", "Cost a period", "95% margin", "False alarms", "Periods run bad", "Accuracy"],
     [
         (
             name,
-            rates[name],
-            f"± {runs.margin / PERIODS:.2g}",
-            f"{100 * (runs.renewed & ~runs.bad).mean():.1f}",
-            f"{100 * (runs.bad & ~runs.renewed).mean():.1f}",
-            f"{runs.accuracy.mean():.1%}",
+            rate,
+            f"± {tried.margin / PERIODS:.2g}",
+            f"{(tried.renewed & ~tried.bad).mean():.1%}",
+            f"{(tried.bad & ~tried.renewed).mean():.1%}",
+            f"{tried.accuracy.mean():.1%}",
         )
-        for name, runs in scored.items()
+        for name, rate, tried in zip(names, rates, scored, strict=True)
     ],
-    caption="Four rules on the same machines. False alarms and periods run bad are per 100 periods.",
+    caption="Four rules on the same machines. The last three columns are shares of all periods.",
 )
-optimal_runs, *rivals = scored.values()
+optimal_runs, *rivals = scored
 
 
-def excess(runs):
-    extra = runs.cost - optimal_runs.cost
+def excess(rival):
+    extra = rival.cost - optimal_runs.cost
     if extra.mean() <= 1.96 * extra.std() / np.sqrt(extra.size):
         return "no more, as far as these runs can tell"
     if optimal_runs.cost.mean() == 0:
@@ -424,31 +498,36 @@ say(
 # have won. So as $\theta$ grows from 0 we trace the frontier.
 
 # %%
-penalties = (bad_state_cost + renewal_cost) * np.r_[0, np.geomspace(0.02, 20, 16), 1e4]
+scale = bad_state_cost + renewal_cost or 1.0
+penalties = scale * np.r_[0, np.geomspace(0.02, 20, 16), 1e4]
 costs, accuracies = frontier(noisy, horizon, penalties)
 
 # %% tags=["hide-input"]
 fig, ax = figure(height=3.2)
-ax.plot(100 * accuracies.round(6), costs.round(9), ".-", color=PALETTE[0])
+percent, heights = 100 * accuracies.round(6), (costs / scale).round(9) * scale
+ax.plot(percent, heights, ".-", color=ESTIMATE)
 for end, marker, label in [(0, "o", "cheapest"), (-1, "D", "most accurate")]:
-    ax.plot(100 * accuracies[end].round(6), costs[end].round(9), marker, ms=9, label=label)
+    ax.plot(percent[end], heights[end], marker, ms=9, label=label)
 ax.set(xlabel="accuracy (% of decisions)", ylabel="expected total cost from new")
 ax.ticklabel_format(useOffset=False)
 ax.legend()
 show(
     fig,
-    caption="The frontier with the noisy gauge. No policy lies below it or to its right.",
+    caption="The frontier with the noisy gauge. No policy is both cheaper and more accurate "
+    "than a marked point.",
     alt="Expected cost against accuracy, from the cheapest policy to the most accurate one.",
 )
 gained, paid = accuracies - accuracies[0], costs - costs[0]
 if gained[-1] < 1e-4:
     say("Here there is nothing to trade: the cheapest policy is also the most accurate.")
+elif paid[-1] < 1e-6 * scale:
+    say(f"Accuracy can reach {accuracies[-1]:.1%} here at no extra cost.")
 else:
     half = np.interp(gained[-1] / 2, gained, paid)
     say(
         f"The cheapest policy is right {accuracies[0]:.1%} of the time, and the most accurate one "
         f"{accuracies[-1]:.1%}. That gain raises the cost from {costs[0]:.4g} to {costs[-1]:.4g}. "
-        f"The first half of the gain takes {half / max(paid[-1], 1e-300):.0%} of the extra cost."
+        f"The first half of the gain takes {half / paid[-1]:.0%} of the extra cost."
     )
 
 # %% [markdown]
@@ -461,8 +540,11 @@ else:
 
 
 # %% tags=["hide-input"]
+unit = bad_state_cost or 1.0
+
+
 def draw(ratio, noise):
-    varied = replace(machine, renewal_cost=ratio * bad_state_cost, noise_sd=noise)
+    varied = replace(machine, bad_state_cost=unit, renewal_cost=ratio * unit, noise_sd=noise)
     solution = solve_on_grid(varied, horizon, points=301)
     fig, ax = figure(height=3)
     draw_costs(ax, solution)
@@ -476,18 +558,18 @@ explore(
     alt="The costs of running and renewing against the belief",
     ratio=Slider(
         "Renewal cost, in bad periods",
-        frames=[0.25, 0.5, 2, 5],
+        frames=[0.5, 2, 5],
         low=0.0,
         high=10.0,
         step=0.05,
-        value=min(renewal_cost / bad_state_cost, 10.0),
+        value=min(renewal_cost / unit, 10.0),
     ),
     noise=Slider(
         "Gauge noise", frames=[0.2, 0.5, 1.5], low=0.0, high=3.0, step=0.05, value=min(noise_sd, 3)
     ),
 )
 
-# %%
+# %% tags=["remove-input"]
 record_results(
     threshold=policy.threshold,
     threshold_noisy=noisy_policy.threshold,
@@ -495,13 +577,10 @@ record_results(
     cost_new_noisy=noisy_policy.cost_new,
     accuracy=accuracies[0],
     best_accuracy=accuracies[-1],
-    **dict(
-        zip(
-            ["cost_rate_optimal", "cost_rate_tuned_chart", "cost_rate_chart", "cost_rate_age"],
-            rates.values(),
-            strict=True,
-        )
-    ),
+    cost_rate_optimal=rates[0],
+    cost_rate_tuned_chart=rates[1],
+    cost_rate_chart=rates[2],
+    cost_rate_age=rates[3],
 )
 
 # %% [markdown]
@@ -537,7 +616,7 @@ record_results(
 paper = TwoStateMachine()
 after_one = paper.update(1.0, *paper.likelihoods(1))
 after_two = paper.update(after_one, *paper.likelihoods(1))
-assert solve_exact(paper, 15).threshold < after_two < after_one
+assert solve(paper, 15).threshold < after_two < after_one
 print(f"{after_one:.3f}, then {after_two:.3f}")
 
 # %% [markdown]
@@ -555,8 +634,8 @@ print(f"{after_one:.3f}, then {after_two:.3f}")
 # %% tags=["solution"]
 from scipy.optimize import brentq
 
-perfect = solve_exact(TwoStateMachine(), 15).cost_new
-useless = solve_exact(TwoStateMachine(0.5, 0.5), 15).cost_new
+perfect = solve(TwoStateMachine(), 15).cost_new
+useless = solve(TwoStateMachine(0.5, 0.5), 15).cost_new
 
 
 def worth_left(sd):
@@ -578,9 +657,10 @@ print(f"limit {useless:.2f}; half of the worth is gone at noise {half_gone:.2f}"
 # one, and simulate it on the paper's machine for 300 periods. How much does it give up?
 
 # %% [markdown] tags=["solution"]
-# It gives up only a few per cent. By Exercise 1, one failed part takes even a young machine to
+# It gives up under 3%. By Exercise 1, one failed part takes even a young machine to
 # the edge of the threshold, so the optimal policy is nearly this rule already. The belief earns
 # its keep when each part says less.
+
 
 # %% tags=["solution"]
 def wall_rule(seen):
@@ -589,5 +669,29 @@ def wall_rule(seen):
 
 wall = simulate(TwoStateMachine(), wall_rule, 300, runs=2000)
 best = solve_on_grid(TwoStateMachine(), 300).cost_new
-assert best - wall.margin < wall.cost.mean() < 1.05 * best
+assert best - wall.margin < wall.cost.mean() < 1.03 * best
 print(f"wall rule {wall.cost.mean():.1f} ± {wall.margin:.1f}, optimal {best:.1f}")
+
+# %% [markdown]
+# ### Exercise 4: a faulty spare
+#
+# One new die in ten is cracked from the start. Change the model, and find the threshold for the
+# paper's machine with 15 decisions left. Guess first which way it moves. `as_pomdp()` gives the
+# model with the states *fresh*, *was good* and *was bad*, in which a chance $b$ of being good is
+# the belief $(b, 0, 1-b)$.
+
+# %% [markdown] tags=["solution"]
+# Renewal now leads to the belief 0.9, so $V_{n-1}(1)$ in {eq}`sqc-bellman` becomes $V_{n-1}(0.9)$.
+# A renewal costs the same and buys less, and the threshold falls.
+
+# %% tags=["solution"]
+from maintlib.pomdp import solve_finite
+
+sound = TwoStateMachine().as_pomdp()
+faulty = replace(sound, transition=[sound.transition[0], [[0.9, 0, 0.1]] * 3])
+beliefs = np.column_stack([b, 0 * b, 1 - b])
+before, after = (
+    b[solve_finite(model, 15).policy.action(beliefs) == 1].max() for model in (sound, faulty)
+)
+assert after < before
+print(f"the threshold falls from {before:.2f} to {after:.2f}")

@@ -44,7 +44,8 @@ def threshold_records(noisy_policy) -> list[Record]:
         lost(
             "Figure 7",
             "The cost curves of renewing and of doing nothing",
-            "Our copy keeps only the axis labels and the legend. The chapter draws the curves.",
+            "Our copy keeps only the axes and the legend. The cost axis ends at 4.5, which fits "
+            f"our optimal cost of {first.cost_new:.2f} to {first.renew_cost:.2f}.",
         ),
         *table("Table II", "Optimal threshold", TABLE_II, [[x] for x in thresholds]),
         value("Section 4.3", "Threshold for defect rates 0.3 and 0.6", "0.83", a),
@@ -90,7 +91,7 @@ def accuracy_records(machine, policy) -> list[Record]:
             f"{means[-1]:.3f} at 1",
             tried="With 4,000 runs a point, accuracy falls up to the threshold and then rises. "
             "If the machine always starts good, it is flat and then rises. Either pattern is much "
-            "smaller than the variability that the paper reports, so its runs could not show it.",
+            "smaller than the variability that the paper reports, which may be why it saw none.",
         ),
         value(
             "Section 4.3",

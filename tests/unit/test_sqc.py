@@ -13,6 +13,7 @@ from maintlib.models.sqc import (
     chart_rule,
     frontier,
     simulate,
+    solve,
     solve_exact,
     solve_on_grid,
     threshold_rule,
@@ -70,6 +71,12 @@ def test_both_solvers_agree_with_a_search_of_every_history(machine):
         run, renew = search_tree(machine, left, threshold)
         assert run <= renew + 1e-7 * scale
         assert threshold == 0 or run >= renew - 1e-7 * scale
+
+
+def test_solve_turns_to_the_grid_when_alpha_vectors_multiply_and_says_so():
+    weak = TwoStateMachine(0.4, 0.5, failure_rate=0.01, bad_state_cost=1, renewal_cost=10)
+    assert [solve(machine, 28).exact for machine in (PAPER, NOISY, weak)] == [True, False, False]
+    assert solve(weak, 28).cost_new == pytest.approx(solve_exact(weak, 28).cost_new, rel=1e-3)
 
 
 def test_the_standard_form_tracks_the_same_belief():
@@ -142,6 +149,7 @@ def test_the_chart_raises_false_alarms_at_the_binomial_rate():
         (lambda: TwoStateMachine(noise_sd=float("nan")), "noise_sd"),
         (lambda: solve_exact(NOISY, 3), "set noise_sd to 0"),
         (lambda: solve_on_grid(PAPER, 0), "horizon"),
+        (lambda: simulate(PAPER, age_rule(3), 10**5, 10**5), "fewer runs"),
         (lambda: frontier(PAPER, 3, [-1]), "penalties"),
         (lambda: simulate(PAPER, threshold_rule(solve_on_grid(PAPER, 3)), 4, 10), "covers 3"),
     ],

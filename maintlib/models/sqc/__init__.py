@@ -9,7 +9,7 @@ from maintlib.models.sqc.simulation import (
     simulate,
     threshold_rule,
 )
-from maintlib.models.sqc.solvers import Thresholds, frontier, solve_exact, solve_on_grid
+from maintlib.models.sqc.solvers import Thresholds, frontier, solve, solve_exact, solve_on_grid
 
 __all__ = [
     "Evidence",
@@ -20,6 +20,7 @@ __all__ = [
     "chart_rule",
     "frontier",
     "simulate",
+    "solve",
     "solve_exact",
     "solve_on_grid",
     "threshold_rule",

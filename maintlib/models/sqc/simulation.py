@@ -10,6 +10,8 @@ from maintlib.models.control_chart import p_chart_limits
 from maintlib.models.sqc.machine import TwoStateMachine
 from maintlib.models.sqc.solvers import Thresholds
 
+_MOST_STEPS = 50_000_000  # their histories take about 1 GB
+
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
@@ -79,15 +81,17 @@ def simulate(
     """Run `runs` machines under `rule`. One seed gives every rule the same random draws.
 
     The decision maker starts with `belief` that a machine is good. It really is good with chance
-    `truth`, which is the same unless given.
+    `truth`, which is the same unless given. Periods times runs may be at most 50 million.
     """
     shape = (
         require_integer("periods", periods, "[1, inf)"),
         require_integer("runs", runs, "[2, inf)"),
     )
+    if periods * runs > _MOST_STEPS:
+        raise InputError(f"periods times runs may be at most {_MOST_STEPS:,}; make fewer runs")
     require_number("belief", belief, "[0, 1]")
     truth = belief if truth is None else require_number("truth", truth, "[0, 1]")
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(require_integer("seed", seed))
     bad, renewed, alarms = (np.zeros(shape, dtype=bool) for _ in range(3))
     beliefs, readings = np.empty(shape), np.empty(shape)
     is_bad, believed = random.random(runs) >= truth, np.full(runs, float(belief))

@@ -1,5 +1,6 @@
 """The optimal thresholds, exactly and on a grid, and the frontier of cost against accuracy."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,9 +9,10 @@ from scipy import sparse
 
 from maintlib.errors import InputError, require_integer
 from maintlib.models.sqc.machine import TwoStateMachine
-from maintlib.pomdp import solve_finite
+from maintlib.pomdp import BudgetExceeded, solve_finite
 
 _POINTS = 2001
+_HORIZONS = "[1, 100000]"
 _TIE = 1e-12  # renewing must win by this share of the costs, so that round-off decides nothing
 
 
@@ -50,17 +52,28 @@ class Thresholds:
         return min(float(self.run_cost[-1]), self.renew_cost)
 
     def __repr__(self) -> str:
-        accuracy = "error at most" if self.exact else "grid error about"
+        accuracy = "exact" if self.exact else f"grid error about {max(self.error, 1e-9):.0e}"
         return (
             f"Thresholds(renew below {self.threshold:.4f} with {len(self.by_stage)} left, "
-            f"cost from new {self.cost_new:.5g}, {accuracy} {max(self.error, 1e-9):.0e})"
+            f"cost from new {self.cost_new:.5g}, {accuracy})"
         )
 
 
-def solve_exact(machine: TwoStateMachine, horizon: int, tolerance: float = 1e-9) -> Thresholds:
-    """Solve a machine without noise by alpha vectors; `tolerance` is relative to its costs."""
-    require_integer("horizon", horizon, "[1, inf)")
-    solution = solve_finite(machine.as_pomdp(), horizon, tolerance=tolerance * _scale(machine))
+def solve(machine: TwoStateMachine, horizon: int) -> Thresholds:
+    """The optimal thresholds: exact where that is quick, otherwise on a grid. `exact` says which.
+
+    Noise rules out alpha vectors, and weak readings over long lives need very many of them.
+    """
+    if machine.noise_sd == 0:
+        with suppress(BudgetExceeded):
+            return solve_exact(machine, horizon, max_vectors=200)
+    return solve_on_grid(machine, horizon)
+
+
+def solve_exact(machine: TwoStateMachine, horizon: int, max_vectors: int = 20_000) -> Thresholds:
+    """Solve a machine without noise by alpha vectors, to 1e-8 of its smaller cost."""
+    tolerance = 1e-8 * _scale(machine)
+    solution = solve_finite(machine.as_pomdp(), horizon, tolerance, max_vectors=max_vectors)
     beliefs = _grid(_POINTS)
     chances, following = _outcomes(machine, beliefs)
     later, renew = np.zeros_like(following), machine.renewal_cost
@@ -84,7 +97,7 @@ def solve_exact(machine: TwoStateMachine, horizon: int, tolerance: float = 1e-9)
 
 def solve_on_grid(machine: TwoStateMachine, horizon: int, points: int = _POINTS) -> Thresholds:
     """Solve any machine, noisy or not, with the cost interpolated between `points` beliefs."""
-    require_integer("horizon", horizon, "[1, inf)")
+    require_integer("horizon", horizon, _HORIZONS)
     require_integer("points", points, "[3, 100001]")
     beliefs, rough_beliefs = _grid(points), _grid(points // 2 + 1)
     thresholds, run, renew = _work_backwards(machine, horizon, beliefs)
@@ -102,7 +115,7 @@ def frontier(
     that are not. Each policy minimises cost plus penalty times wrong decisions, so no other is
     both cheaper and more accurate. The costs returned leave the penalty out.
     """
-    require_integer("horizon", horizon, "[1, inf)")
+    require_integer("horizon", horizon, _HORIZONS)
     prices = np.atleast_1d(np.asarray(penalties, dtype=float))
     if prices.ndim != 1 or not np.all(np.isfinite(prices) & (prices >= 0)):
         raise InputError("penalties must be a list of finite numbers, none of them negative")
