@@ -19,6 +19,8 @@ class POMDP:
     :math:`r(i, a)`. The state moves to :math:`j` with probability :math:`P_a(i, j)`. Then we
     observe :math:`o` with probability :math:`Z_a(j, o)`, which depends on the *new* state.
 
+    A row of probabilities may miss 1 by 1e-5, and is then rescaled.
+
     Parameters
     ----------
     transition : array of shape (actions, states, states)
@@ -59,11 +61,8 @@ class POMDP:
         actions: Sequence[str] | None = None,
         observations: Sequence[str] | None = None,
     ) -> None:
-        moves, signals = (
-            as_numbers(transition, "transition"),
-            as_numbers(observation, "observation"),
-        )
-        rewards = as_numbers(reward, "reward")
+        moves, rewards = as_numbers(transition, "transition"), as_numbers(reward, "reward")
+        signals = as_numbers(observation, "observation")
         if moves.ndim != 3 or moves.shape[1] != moves.shape[2] or not moves.size:
             raise InputError(f"transition needs shape (actions, states, states), not {moves.shape}")
         n_actions, n_states = shape = moves.shape[:2]
@@ -81,26 +80,26 @@ class POMDP:
         if not isinstance(costs, bool | np.bool_):
             raise InputError(f"costs must be True or False, not {costs!r}")
         action_names = _names(actions, n_actions, "actions")
-        for name, move, signal in zip(action_names, moves, signals, strict=True):
-            check_stochastic(move, f"the transition matrix of action {name}")
-            check_stochastic(signal, f"the observation matrix of action {name}")
+        moves = _stochastic(moves, [f"the transition matrix of action {a}" for a in action_names])
+        signals = _stochastic(
+            signals, [f"the observation matrix of action {a}" for a in action_names]
+        )
         first = np.full(n_states, 1 / n_states) if start is None else as_numbers(start, "start")
         if first.shape != (n_states,):
             raise InputError(f"start needs one probability for each of the {n_states} states")
         fields: dict[str, Any] = {
             "transition": moves,
             "observation": signals,
-            "reward": rewards,
+            "reward": rewards.copy(),
             "discount": require_number("discount", discount, "[0, 1]"),
             "costs": bool(costs),
-            "start": as_beliefs(first, n_states, "start"),
+            "start": _stochastic(as_beliefs(first, n_states, "start")[None, None], ["start"])[0, 0],
             "states": _names(states, n_states, "states"),
             "actions": action_names,
             "observations": _names(observations, signals.shape[2], "observations"),
         }
         for name, value in fields.items():
             if isinstance(value, np.ndarray):
-                value = value.copy()
                 value.flags.writeable = False
             object.__setattr__(self, name, value)
 
@@ -175,11 +174,11 @@ def as_beliefs(values: ArrayLike, n_states: int, name: str = "belief") -> np.nda
     beliefs = as_numbers(values, name)
     if beliefs.shape[-1:] != (n_states,):
         raise InputError(f"{name} needs {n_states} probabilities, not shape {beliefs.shape}")
-    if beliefs.size:
-        # Beliefs are computed, so 1 - x - y may fall a rounding error below zero.
-        if -1e-9 < beliefs.min() < 0:
-            beliefs = beliefs.clip(0)
-        check_stochastic(beliefs.reshape(-1, n_states), name, tolerance=1e-5)
+    least = beliefs.min(initial=0)
+    if -1e-9 < least < 0:  # beliefs are computed, so 1 - x - y may fall just below zero
+        beliefs = beliefs.clip(0)
+    if least < 0 or np.abs(beliefs @ np.ones(n_states) - 1).max(initial=0) > 1e-9:
+        check_stochastic(beliefs.reshape(-1, n_states), name)  # slow, so only when in doubt
     return beliefs
 
 
@@ -190,6 +189,14 @@ def as_indices(values: ArrayLike, names: Sequence[str], kind: str) -> np.ndarray
     if indices.dtype.kind not in "iub" or ((indices < 0) | (indices >= len(names))).any():
         raise InputError(f"an {kind} is a name or a whole number from 0 to {len(names) - 1}")
     return indices.astype(np.intp, copy=False)
+
+
+def _stochastic(matrices: np.ndarray, names: list[str]) -> np.ndarray:
+    """A checked copy. Rows already right to rounding keep every digit; the rest are rescaled."""
+    checked = np.array(list(map(check_stochastic, matrices, names)))
+    right = (np.abs(matrices.sum(axis=2) - 1) < 1e-14) & (matrices.min(axis=2) >= 0)
+    checked[right] = matrices[right]
+    return checked
 
 
 def _names(given: Sequence[str] | None, count: int, kind: str) -> tuple[str, ...]:

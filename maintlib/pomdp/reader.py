@@ -1,38 +1,39 @@
 """Read Cassandra's ``.pomdp`` text format."""
 
+import heapq
 import math
 import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
-from maintlib.errors import InputError
 from maintlib.inputs.text import read_text
+from maintlib.markov import ROW_TOLERANCE
 from maintlib.pomdp.model import POMDP
+from maintlib.pomdp.scanner import NUMBER, Scanner
 
 MAX_NUMBERS = 50_000_000  # in the dense tables: 400 MB
-MAX_NAMES = 100_000
-ROW_TOLERANCE = 1.000001e-5  # so that three times 0.33333 passes
+MAX_NAMES = 10_000
+MAX_WRITES = 10**9  # by all entries, since a short wildcard can fill a whole table
 
-_SPELLINGS = {"state": "states", "action": "actions", "observation": "observations"}
-_SPELLINGS |= {"value": "values", "discounts": "discount"}
-_PREAMBLE = ("discount", "values", "states", "actions", "observations")
 _AXES = {
     "t": ("actions", "states", "states"),
     "o": ("actions", "states", "observations"),
     "r": ("actions", "states", "states", "observations"),
 }
-_KEYWORDS = {*_PREAMBLE, *_SPELLINGS, *_AXES, "start"}
-_NUMBER = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _WHOLE = re.compile(r"[0-9]+")
 _EVERY = slice(None)
+_Place = tuple[int | slice, ...]
 
 
 class _Entry(NamedTuple):
-    place: tuple[int | slice, ...]
+    head: int  # where it stands in the file: a later entry overrides an earlier one
+    place: _Place
     numbers: np.ndarray
-    line: int
 
 
 def read_pomdp(path: str | Path) -> POMDP:
@@ -53,36 +54,17 @@ def parse_pomdp(text: str, source: str = "the model") -> POMDP:
     return _Parser(text, source).parse()
 
 
-class _Parser:
+class _Parser(Scanner):
     def __init__(self, text: str, source: str) -> None:
-        self.source = source
-        self.words: list[str] = []
-        self.lines: list[int] = []
-        for number, line in enumerate(text.split("\n"), start=1):
-            words = line.partition("#")[0].replace(":", " : ").replace("\u2212", "-").split()
-            self.words += words
-            self.lines += [number] * len(words)
-        self.count, self.at = len(self.words), 0
-        self.words += ["", "", ""]  # so that looking ahead needs no test
+        super().__init__(text, source)
         self.names: dict[str, dict[str, int]] = {}
         self.discount: float | None = None
         self.costs: bool | None = None
         self.start: np.ndarray | None = None
         self.tables: dict[str, np.ndarray] = {}
         self.row_lines: dict[str, np.ndarray] = {}
-        self.rewards: list[_Entry] = []
-
-    def line(self, at: int) -> int:
-        return self.lines[min(at, self.count - 1)] if self.count else 1
-
-    def fail(self, at: int, problem: str) -> NoReturn:
-        self.fail_on(self.line(at), problem)
-
-    def fail_on(self, line: int, problem: str) -> NoReturn:
-        raise InputError(f"{self.source}, line {line}: {problem}")
-
-    def quote(self, at: int) -> str:
-        return repr(self.words[at][:40]) if at < self.count else "the end of the file"
+        self.rewards: defaultdict[int | None, list[_Entry]] = defaultdict(list)  # None is *
+        self.writes = 0
 
     def parse(self) -> POMDP:
         while self.at < self.count:
@@ -97,41 +79,6 @@ class _Parser:
             else:
                 self.read_preamble(keyword, head)
         return self.finish()
-
-    def keyword(self) -> str | None:
-        """The statement that begins here. A keyword with no colon after it is only a name."""
-        word, second, third = self.words[self.at : self.at + 3]
-        word = word.lower()
-        if second == ":" and word in _KEYWORDS:
-            return _SPELLINGS.get(word, word)
-        if word == "start" and third == ":" and second.lower() in ("include", "exclude"):
-            return f"start {second.lower()}"
-        return None
-
-    def rest(self) -> range:
-        """The words up to the next statement."""
-        first = self.at
-        while self.at < self.count and not self.keyword():
-            if self.words[self.at + 1] == ":":
-                self.fail(self.at, f"{self.quote(self.at)} is not a keyword, yet a colon follows")
-            self.at += 1
-        return range(first, self.at)
-
-    def numbers(self, span: range, count: int, head: int, probabilities: bool) -> np.ndarray:
-        values = []
-        for at in span:
-            word = self.words[at]
-            if not _NUMBER.fullmatch(word) or math.isinf(value := float(word)):
-                hint = "; use a decimal point, and spaces between numbers" if "," in word else ""
-                self.fail(at, f"expected a number, but found {self.quote(at)}{hint}")
-            if probabilities and not 0 <= value <= 1 + ROW_TOLERANCE:
-                self.fail(at, f"{self.quote(at)} is not between 0 and 1")
-            if abs(value) > 1e100:
-                self.fail(at, f"{self.quote(at)} is too large; use a larger unit")
-            values.append(value)
-        if len(values) != count:
-            self.fail(head, f"expected {count} number{'s' * (count > 1)}, but found {len(values)}")
-        return np.array(values)
 
     def index(self, kind: str, at: int) -> int | slice:
         word, names = self.words[at], self.names[kind]
@@ -184,7 +131,7 @@ class _Parser:
         names = self.names[kind] = {str(i): i for i in range(sizes[kind])} if counted else {}
         for position, at in enumerate(() if counted else span):
             word = self.words[at]
-            numeric = _NUMBER.fullmatch(word) and word != str(position)
+            numeric = NUMBER.fullmatch(word) and word != str(position)
             if numeric or word in ("*", ":") or word[-1] in ",;":
                 self.fail(
                     at,
@@ -204,7 +151,7 @@ class _Parser:
             len(words) == 1 and _WHOLE.fullmatch(words[0]) and (n_states, *words) != (1, "1")
         )
         if keyword == "start" and [word.lower() for word in words] == ["uniform"]:
-            start[:] = 1
+            start[:] = 1 / n_states
         elif (
             keyword == "start"
             and words
@@ -212,7 +159,7 @@ class _Parser:
             and not (one_state or (words[0] in self.names["states"] and not words[0].isdigit()))
         ):
             start = self.numbers(span, n_states, head, probabilities=True)
-            if abs(start.sum() - 1) > ROW_TOLERANCE:
+            if _misses_one(start.sum()):
                 self.fail(head, f"the start belief sums to {start.sum():.8g}, not 1")
         else:
             for at in span:
@@ -220,7 +167,8 @@ class _Parser:
             start = 1 - start if keyword == "start exclude" else start
             if not start.any():
                 self.fail(head, "this leaves no state to start in")
-        self.start = _rescaled(start)
+            start /= start.sum()
+        self.start = start
 
     def allocate(self, at: int) -> None:
         for kind in _AXES["o"]:
@@ -258,10 +206,17 @@ class _Parser:
             if len(shape) == 2:
                 lines = self.lines[span.start : span.stop : shape[1]]
         if table == "r":
-            self.rewards.append(_Entry(tuple(place), numbers, self.lines[head]))
+            action = place[0] if isinstance(place[0], int) else None
+            self.rewards[action].append(_Entry(head, tuple(place), numbers))
         else:
-            self.tables[table][tuple(place)] = numbers
+            self.write(self.tables[table], tuple(place), numbers, head)
             self.row_lines[table][tuple(place[:2])] = lines
+
+    def write(self, table: np.ndarray, place: _Place, numbers: np.ndarray, head: int) -> None:
+        table[place] = numbers
+        self.writes += table[place].size + 300  # a write has a cost of its own, however small
+        if self.writes > MAX_WRITES:
+            self.fail(head, "too many entries overwrite one another; give each value once")
 
     def finish(self) -> POMDP:
         if not self.tables:
@@ -270,46 +225,40 @@ class _Parser:
             self.fail(0, "'discount:' is missing; add a line such as 'discount: 0.95'")
         if self.costs is None:
             self.fail(0, "'values:' is missing; add 'values: reward' or 'values: cost'")
-        actions, states, observations = (list(self.names[kind]) for kind in _AXES["o"])
+        actions, states = list(self.names["actions"]), list(self.names["states"])
         for table, rows in self.tables.items():
             sums = rows.sum(axis=2)
-            for action, state in np.argwhere(np.abs(sums - 1) > ROW_TOLERANCE)[:1]:
+            for action, state in np.argwhere(_misses_one(sums))[:1]:
                 row = f"'{table.upper()}: {actions[action]} : {states[state]}'"
                 if line := self.row_lines[table][action, state]:
                     self.fail_on(line, f"the row {row} sums to {sums[action, state]:.8g}, not 1")
                 self.fail(self.count, f"the file ends without giving the row {row}")
-        transition, observation = (_rescaled(self.tables[table]) for table in "to")
-        by_action: list[list[_Entry]] = [[] for _ in actions]
-        for entry in self.rewards:
-            action = entry.place[0]
-            for entries in by_action if isinstance(action, slice) else [by_action[action]]:
-                entries.append(entry)
-        reward = list(map(self.expected_reward, by_action, transition, observation))
-        return POMDP(
-            transition,
-            observation,
-            reward,
-            self.discount,
-            self.costs,
-            self.start,
-            states,
-            actions,
-            observations,
+        rewards = np.zeros((len(actions), len(states)))
+        model = POMDP(
+            self.tables["t"], self.tables["o"], rewards, self.discount, self.costs, self.start
+        )
+        for action in range(len(actions)):
+            entries = heapq.merge(self.rewards[action], self.rewards[None])
+            rewards[action] = self.expected_reward(
+                entries, model.transition[action], model.observation[action]
+            )
+        return replace(
+            model, reward=rewards, **{kind: tuple(self.names[kind]) for kind in _AXES["o"]}
         )
 
     def expected_reward(
-        self, entries: list[_Entry], transition: np.ndarray, observation: np.ndarray
+        self, entries: Iterable[_Entry], transition: np.ndarray, observation: np.ndarray
     ) -> np.ndarray:
         """Average one action's rewards. An axis is spelt out only once an entry depends on it."""
         full = (len(transition), *observation.shape)
         rewards = np.zeros((full[0], 1, 1))
-        for place, numbers, line in entries:
+        for head, place, numbers in entries:
             for axis in (1, 2):
                 if place[axis + 1 : axis + 2] != (_EVERY,) and rewards.shape[axis] < full[axis]:
                     if rewards.size * full[axis] > MAX_NUMBERS:
-                        self.fail_on(line, "too many rewards; give them by action and state only")
+                        self.fail(head, "too many rewards; give them by action and state only")
                     rewards = rewards.repeat(full[axis], axis)
-            rewards[place[1:]] = numbers
+            self.write(rewards, place[1:], numbers, head)
         if rewards.shape[2] > 1:
             rewards = np.einsum("ijo,jo->ij", np.broadcast_to(rewards, full), observation)
         else:
@@ -317,8 +266,5 @@ class _Parser:
         return (rewards * transition).sum(axis=1) if rewards.shape[1] > 1 else rewards[:, 0]
 
 
-def _rescaled(rows: np.ndarray) -> np.ndarray:
-    """Make rows sum to 1, leaving alone those that do so to rounding."""
-    sums = rows.sum(axis=-1, keepdims=True)
-    rows /= np.where(np.abs(sums - 1) > 1e-14, sums, 1)
-    return rows
+def _misses_one(sums: np.ndarray) -> np.ndarray:
+    return np.abs(sums - 1) > ROW_TOLERANCE + 1e-13  # three times 0.33333 must pass

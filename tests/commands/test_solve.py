@@ -1,0 +1,77 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from maintlib.cli import main
+from maintlib.pomdp import write_pomdp
+from tests.pomdps import random_model, tiger, tree_value
+
+
+@pytest.fixture
+def tiger_file(tmp_path):
+    write_pomdp(tiger(), tmp_path / "the tiger.pomdp")
+    return str(tmp_path / "the tiger.pomdp")
+
+
+def solve(capsys, *arguments):
+    assert main(["solve", *map(str, arguments), "--json"]) == 0
+    return json.loads(capsys.readouterr().out)
+
+
+def test_json_holds_the_value_and_the_policy(tiger_file, capsys):
+    result = solve(capsys, tiger_file, "--horizon", 4, "--discount", "90%", "--vectors")
+    value = tree_value(tiger(0.9), np.array([[0.5, 0.5]]), 4)[0]
+    assert result["value"] == pytest.approx(value) == np.mean(result["vectors"], axis=1).max()
+    assert result["error_bound"] < 1e-6 and result["seconds"] > 0 and "lower" not in result
+    assert result["n_vectors"] == len(result["vector_actions"]) and result["action"] == "listen"
+
+
+@pytest.mark.parametrize(("method", "used"), [("auto", "exact"), ("point-based", "point-based")])
+def test_with_no_horizon_the_optimum_is_bounded(tiger_file, capsys, method, used):
+    result = solve(capsys, tiger_file, "--method", method)
+    assert result["method"] == used and result["lower"] <= result["upper"]
+    assert [result["lower"], result["upper"]] == pytest.approx([19.37137] * 2, rel=1e-5)
+
+
+def test_costs_keep_their_sign_and_a_large_model_gets_bounds(tmp_path, capsys):
+    write_pomdp(random_model(1, 20, "sparse", n_observations=6), tmp_path / "large")
+    result = solve(capsys, tmp_path / "large", "--seconds", 0.5, "--max-vectors", 10)
+    assert (result["method"], result["values"]) == ("point-based", "cost")
+    assert result["value"] == result["upper"] > result["lower"]
+
+
+def test_the_summary_is_readable_and_loads_no_notebook_machinery(tiger_file):
+    command = [sys.executable, "-X", "importtime", "-m", "maintlib", "solve", tiger_file]
+    finished = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "19.37136" in finished.stdout and "First action   listen" in finished.stdout
+    assert "9 (7 for listen, 1 for open-left, 1 for open-right)" in finished.stdout
+    assert "matplotlib" not in finished.stderr and "nbformat" not in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--discount 1", "give --horizon"),
+        ("--discount 2", "--discount must be in [0, 1]"),
+        ("--tolerance nan", "--tolerance"),
+        ("--seconds 0", "--seconds must be in"),
+        ("--horizon 0", "horizon must be in"),
+        ("--horizon 3 --method point-based", "has no horizon"),
+        ("--horizon 20 --max-vectors 5", "larger tolerance"),
+        ("--method exact --max-vectors 2", "point-based"),
+    ],
+)
+def test_a_bad_option_exits_2_with_its_cause(tiger_file, capsys, options, cause):
+    assert main(["solve", tiger_file, "--json", *options.split()]) == 2
+    printed = capsys.readouterr()
+    assert cause in printed.err and printed.out == ""
+
+
+def test_a_bad_file_exits_2_with_its_line(tmp_path, capsys):
+    (tmp_path / "bad").write_text("discount: 0.9\nstates: 1000000000\n")
+    assert main(["solve", str(tmp_path / "bad")]) == main(["solve", str(tmp_path / "none")]) == 2
+    assert "line 2: that is too many states" in (errors := capsys.readouterr().err)
+    assert "there is no file" in errors
