@@ -1,0 +1,756 @@
+# %% [markdown]
+# # Run it or replace it? A primer
+#
+# You own a machine. Every Monday you look it over, and find it *new*, *worn* or *failed*. Then
+# you either run it for the week or replace it.
+#
+# A worn machine still earns money, and this week it may earn more than a replacement would. But
+# it is on its way to failing, and a new machine would earn well for weeks to come. Every
+# maintenance decision has this shape: a cost that is certain and soon, against a gain that is
+# uncertain and later.
+#
+# This chapter settles the matter for one small machine, and in doing so meets every idea that
+# the rest of the book needs. You will learn
+#
+# - how to find the best decisions by working backwards from the last one;
+# - what changes when there is no last one;
+# - how to act when you cannot see the machine's condition, but only the parts that it makes.
+#
+# You need conditional probability, expected values, and a matrix times a vector.
+
+# %% tags=["preflight", "hide-input"]
+from itertools import product
+
+import numpy as np
+
+from maintlib import mdp, pomdp
+from maintlib.display import (
+    Slider,
+    check_parameters,
+    explore,
+    figure,
+    record_results,
+    say,
+    show,
+    show_ledger,
+    show_table,
+)
+from maintlib.display.beliefs import draw_alpha_vectors, draw_regions, region_panels
+from maintlib.display.diagram import draw_chain
+from maintlib.display.style import BLUE, GREEN, PURPLE, TRUTH, action_colour
+from maintlib.errors import InputError
+from maintlib.markov import check_stochastic, recurrent_classes, stationary_distribution
+
+STATES, ACTIONS = ("new", "worn", "failed"), ("run", "replace")
+RESULTS, COLOURS = ("pass", "fail"), (BLUE, GREEN, PURPLE)
+
+# %% [markdown]
+# ## The machine in fifteen numbers
+#
+# The numbers come from Example 2.4 of {cite:t}`aldurgam2009`. The story and the names are ours.
+#
+# In that example a week of running earns 8, 5 or 1, as the machine is new, worn or failed. A week
+# in which you replace it earns 3, 4 or 5. (Think of a warranty that refunds more for a worse
+# machine.) A new machine that runs is still new next Monday nine times in ten. That 0.9 is the
+# first entry of `wear`, which has a row for this Monday and a column for the next. A replacement
+# is always new.
+#
+# Leave the last four lines until we need them.
+
+# %% tags=["parameters"]
+run_reward = [8, 5, 1]  # a week's earnings if new, worn, failed; list in [-1e9, 1e9]
+replace_reward = [3, 4, 5]  # the same when you replace; list in [-1e9, 1e9]
+# chances of next week's condition after running, 3 by 3; matrix in [0, 1]
+wear = [
+    [0.9, 0.05, 0.05],
+    [0.0, 0.7, 0.3],
+    [0.0, 0.0, 1.0],
+]
+horizon = 3  # weeks until the machine is no longer needed; integer in [1, 520]
+
+discount = 1.0  # weight of next week's money; number in [0, 1]
+endless_discount = 0.9  # the same when there is no last week; number in [0, 0.9999]
+defect_rates = [0.05, 0.3, 0.7]  # chance of a bad part, by condition; list in [0, 1]
+hidden_horizon = 8  # the horizon when the condition is hidden; integer in [1, 12]
+
+# %% tags=["preflight", "remove-input"]
+check_parameters("primer", globals())
+for name in ("run_reward", "replace_reward", "defect_rates"):
+    if len(globals()[name]) != 3:
+        raise InputError(f"{name} needs 3 numbers: for a new, a worn and a failed machine")
+if np.shape(wear) != (3, 3):
+    raise InputError("wear needs 3 rows of 3 chances: for a new, a worn and a failed machine")
+wear = check_stochastic(wear, "wear")
+try:
+    mdp.solve_average(mdp.MDP([wear, [[1, 0, 0]] * 3], [run_reward, replace_reward]))
+except InputError:
+    raise InputError(
+        "with this wear, a new machine can never reach the condition that pays best in the long "
+        "run, so there is no single gain. Give that move a small chance in wear"
+    ) from None
+
+# %% [markdown]
+# Now the words. The machine's condition is its **state**, $i$. What you do is an **action**, $a$.
+# The week's earnings are the **reward**, $r(i,a)$. The chance of moving from state $i$ to state
+# $j$ is $P_a(i,j)$, an entry of the action's **transition matrix**.
+#
+# These chances depend on the state and the action, and on nothing that happened earlier. That is
+# the *Markov property*, and it makes this a **Markov decision process**, or MDP. If a machine's age
+# matters too, then its age belongs in the state.
+
+# %% tags=["preflight"]
+RUN, REPLACE = 0, 1
+P = np.array([wear, [[1, 0, 0]] * 3])  # P[a, i, j]
+r = np.array([run_reward, replace_reward])  # r[a, i]
+machine = mdp.MDP(P, r, discount, states=STATES, actions=ACTIONS)
+
+# %% tags=["hide-input"]
+fig, axes = figure(cols=2, height=2.9)
+places = dict(zip(STATES, [(0, 0), (1, 0), (0.5, -0.7)], strict=True))
+for a, ax in enumerate(axes):
+    arrows = [(STATES[i], STATES[j], f"{P[a, i, j]:.3g}") for i, j in np.argwhere(P[a] > 0)]
+    draw_chain(ax, places, arrows)
+    ax.set(title=ACTIONS[a].capitalize(), xlim=(-0.25, 1.25), ylim=(-0.82, 0.33))
+show(
+    fig,
+    caption="Where each action takes the machine. The arrows out of a state add up to 1.",
+    alt="Two diagrams of the states new, worn and failed, joined by arrows that carry chances. "
+    "Under replace, every arrow leads to new.",
+)
+
+# %% [markdown]
+# ## Start from the last week
+#
+# Suppose the machine is needed for $T$ more weeks, the **horizon**. The first decision is hard,
+# because it affects all the others. The last is easy. Nothing comes after it, so you take whichever
+# action earns more.
+
+# %%
+last_week = r.max(axis=0)
+last_week
+
+# %% [markdown]
+# These are the **values** of the three states with one decision left. Now the week before is easy
+# too. An action is worth what it earns at once, plus the value of wherever it leaves you.
+
+
+# %% tags=["remove-input"]
+def words(rule):
+    """A rule in plain words."""
+    replaced = [state for state, a in zip(STATES, rule, strict=True) if a == REPLACE]
+    if len(replaced) in (0, 3):
+        return "always replace" if replaced else "never replace"
+    return f"replace when {' or '.join(replaced)}"
+
+
+def written_out(a):
+    terms = [f"{p:.4g} \\times {v:.4g}" for p, v in zip(P[a, 1], last_week, strict=True) if p]
+    weight = "" if discount == 1 else f"{discount:g} \\times "
+    return f"${r[a, 1]:.4g} + {weight}({' + '.join(terms)}) = {two_left[a]:.4g}$"
+
+
+two_left = r[:, 1] + discount * P[:, 1] @ last_week
+say(
+    f"Take a worn machine with two weeks left. Running is worth {written_out(RUN)}. "
+    f"Replacing is worth {written_out(REPLACE)}. "
+    + (
+        "So you replace it, although this week you would earn more by running."
+        if two_left[REPLACE] > two_left[RUN] and r[RUN, 1] > r[REPLACE, 1]
+        else f"So you {ACTIONS[two_left.argmax()]} it."
+    )
+)
+
+# %% [markdown]
+# Write $V_n(i)$ for the most that you can expect to earn from state $i$ with $n$ decisions left.
+# Starting from $V_0 = 0$, each step repeats what we just did:
+#
+# $$
+# V_n(i) = \max_a \Big[ r(i,a) + \beta \sum_j P_a(i,j)\, V_{n-1}(j) \Big] .
+# $$ (primer-bellman)
+#
+# This is **Bellman's equation**. Nearly every calculation in the book is a version of it. The
+# **discount** $\beta$ is what a unit of next week's money is worth today; with $\beta = 1$ all
+# weeks count alike. Where a chapter counts costs instead of rewards, max becomes min.
+#
+# Solving it from the end is called **backward induction**, or value iteration.
+
+# %%
+V, rules = [np.zeros(3)], []
+for _ in range(horizon):
+    worth = r + discount * P @ V[-1]  # of each action, in each state
+    V.append(worth.max(axis=0))
+    rules.append(worth.argmax(axis=0))
+
+# %% tags=["remove-input"]
+shown = sorted({*range(1, min(horizon, 5) + 1), horizon})
+show_table(
+    ["Weeks left", *(f"Value if {state}" for state in STATES), "Best rule"],
+    [(n, *V[n], words(rules[n - 1])) for n in shown],
+    digits=6,
+)
+changes = [n for n in range(1, horizon) if (rules[n] != rules[n - 1]).any()]
+say(
+    f"At the start, with a new machine, you can expect to earn **{V[-1][0]:.6g}**. "
+    + (
+        f"The best rule depends on the time left. With {changes[-1] + 1} or more weeks it is: "
+        if changes
+        else "The best rule is the same at every step: "
+    )
+    + f"{words(rules[-1])}."
+)
+
+# %% [markdown]
+# A rule that names an action for each state, at each step, is a **policy**, $\mu$. Notice that it
+# is not a timetable. It waits to see what happens, and has an answer ready for each case. Often it
+# has the form "replace once the wear reaches such a level", and that level is its *control limit*.
+#
+# The library runs the same loop, for any number of states and actions. It keeps `values[n]` and
+# `policy[n - 1]` for $n$ decisions left. When two actions tie, it takes the first.
+
+# %%
+solution = mdp.solve_finite(machine, horizon)
+solution.values[-1].round(6)
+
+# %% [markdown]
+# ## When there is no last week
+#
+# Most machines have no known last week. Then the total reward can be infinite under every policy,
+# and it no longer tells good from bad. There are two ways out.
+#
+# ### Discount the future
+#
+# With $\beta < 1$ the far future fades, and the total is finite. Every Monday now looks like every
+# other, so the value loses its subscript and one rule serves for ever:
+#
+# $$
+# V(i) = \max_a \Big[ r(i,a) + \beta \sum_j P_a(i,j)\, V(j) \Big] .
+# $$ (primer-discounted)
+#
+# We could repeat {eq}`primer-bellman` until it settles. Each step shrinks the error by the factor
+# $\beta$, which is slow when $\beta$ is near 1. **Policy iteration** is usually quicker.
+#
+# 1. *Evaluate.* Pick any rule $\mu$. With the actions fixed, the max drops out of
+#    {eq}`primer-discounted` and leaves three linear equations, $V = r_\mu + \beta P_\mu V$.
+# 2. *Improve.* In each state, choose the action that looks best given that $V$. Go back to 1.
+#
+# Each new rule is at least as good as the last in every state. When nothing changes, $V$ satisfies
+# {eq}`primer-discounted`, and the rule is optimal.
+
+# %%
+beta, i = endless_discount, np.arange(3)
+mu, rounds = np.array([RUN, RUN, RUN]), []
+for _ in range(2**3):  # there are only so many rules
+    value = np.linalg.solve(np.eye(3) - beta * P[mu, i], r[mu, i])
+    rounds.append((mu, value))
+    better = (r + beta * P @ value).argmax(axis=0)
+    if (better == mu).all():
+        break
+    mu = better
+
+# %% tags=["remove-input"]
+show_table(
+    ["Round", "Rule", *(f"Value if {state}" for state in STATES)],
+    [(k, words(rule), *values) for k, (rule, values) in enumerate(rounds, start=1)],
+    caption=f"Policy iteration with a discount of {beta:g}. The last rule is optimal.",
+    digits=5,
+)
+
+# %% [markdown]
+# ### Average over the weeks
+#
+# A plant manager is more likely to ask what the machine earns *per week* in the long run. That is
+# the **gain**, $g$. Under a fixed rule the machine comes to spend a share $\pi(i)$ of its weeks in
+# each state. These shares, the **stationary distribution**, solve $\pi = \pi P_\mu$. The gain is
+# the average reward $\sum_i \pi(i)\, r_\mu(i)$.
+#
+# To find the best gain, picture $V_n$ without discounting, for large $n$. It grows by $g$ a week
+# wherever you start. Starting in state $i$ adds only a fixed head start, the **relative value**
+# $h(i)$. Put $V_n(i) \approx n g + h(i)$ into {eq}`primer-bellman`:
+#
+# $$
+# g + h(i) = \max_a \Big[ r(i,a) + \sum_j P_a(i,j)\, h(j) \Big] .
+# $$ (primer-average)
+#
+# Only differences in $h$ matter, so we set $h(\text{new}) = 0$. Policy iteration solves this
+# equation too.
+
+# %%
+average = mdp.solve_average(machine)
+endless = mdp.MDP(P, r, discount=beta)
+discounted = mdp.solve_discounted(endless)
+
+# %% tags=["hide-input"]
+weeks = np.arange(1, 61)
+fig, (left, right) = figure(cols=2, height=3)
+fading, plain = (mdp.solve_finite(mdp.MDP(P, r, d), 60).values[1:] for d in (beta, 1))
+for k, (state, dash) in enumerate(zip(STATES, ("-", "--", "-."), strict=True)):
+    left.plot(weeks, fading[:, k], dash, color=COLOURS[k], label=f"starting {state}")
+    right.plot(weeks, (plain[:, k] / weeks).round(12), dash, color=COLOURS[k])
+left.axhline(discounted.values[0], color=TRUTH, ls=":", label="the limit, starting new")
+right.axhline(round(average.gain, 12), color=TRUTH, ls=":")
+left.set(title=f"Discount {beta:g}", xlabel="weeks left, $n$", ylabel="total reward, $V_n$")
+right.set(title="No discount", xlabel="weeks left, $n$", ylabel="reward a week, $V_n / n$")
+fig.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+show(
+    fig,
+    caption="Two ways to tame a long horizon. The discounted total tends to a value for each "
+    "state. The average tends to one gain for all of them.",
+    alt="Discounted value, and reward per week, against the weeks left, each with its limit.",
+)
+text = f"The best gain is **{average.gain:.5g}** a week, and the rule is: {words(average.policy)}. "
+chain = P[average.policy, i]
+if len(recurrent_classes(chain)) == 1:
+    shares = zip(stationary_distribution(chain), STATES, strict=True)
+    text += "The machine is then {} of Mondays, {} and {}. ".format(
+        *(f"{state} on {share:.1%}" for share, state in shares)
+    )
+h = average.values.round(9) + 0.0
+text += f"The relative values are {h[1]:.3g} when worn and {h[2]:.3g} when failed."
+if h[2] > h[1] and average.policy[1:].all():
+    text += " Failed is the better of the two only because replacing it pays more."
+say(text)
+
+# %% [markdown]
+# If actions take different lengths of time $\tau$, the $g$ in {eq}`primer-average` becomes
+# $g\,\tau(i,a)$ and moves inside the max, with a minus sign. That is a *semi-Markov* process.
+#
+# You now have all you need for the chapters in which the state is known, beginning with
+# {doc}`/casestudies/perfect-information`.
+#
+# ## When you cannot see the state
+#
+# Now weld the cover shut. You no longer see the wear, and the accounts arrive too late to give it
+# away. All you get is one part, made at the end of each week, which passes or fails inspection. A
+# machine in state $j$ makes a bad part with probability $d_j$. This half of the story is ours, and
+# so are its `defect_rates`.
+#
+# The result is an **observation**, $o$, and $Z(j,o)$ is its chance in state $j$. The order matters:
+# you act, the machine moves, and *then* you observe. The whole is a **partially observed** MDP, or
+# POMDP. In general $Z$ may depend on the action too, and is written $Z_a$.
+
+# %%
+PASS, FAIL = 0, 1
+Z = np.array([[1 - d, d] for d in defect_rates])  # Z[j, o]
+hidden = pomdp.POMDP(P, Z, r, discount, start=[1, 0, 0], observations=RESULTS)
+
+# %% [markdown]
+# ### What one part tells you
+#
+# Imagine 1,000 new machines. Run each for a week, inspect its part, and sort them.
+
+# %% tags=["remove-input"]
+counts = 1000 * P[RUN, 0][:, None] * Z
+show_table(
+    ["Machines", *STATES, "all"],
+    [
+        (label, *row, row.sum())
+        for label, row in [
+            ("after a week", counts.sum(axis=1)),
+            ("whose part passes", counts[:, PASS]),
+            ("whose part fails", counts[:, FAIL]),
+        ]
+    ],
+)
+seen = FAIL if counts[:, FAIL].any() else PASS
+row = counts[:, seen]
+chances = row / row.sum()
+say(
+    f"Your part {('passes', 'fails')[seen]}. Then your machine is one of the {row.sum():.4g} in "
+    f"that row, and you cannot tell which. The chance that it is still new is {row[0]:.4g} in "
+    f"{row.sum():.4g}, or {chances[0]:.2f}. For all three states the chances are "
+    f"({chances[0]:.2f}, {chances[1]:.2f}, {chances[2]:.2f})."
+)
+
+# %% [markdown]
+# That list of chances is your **belief**, $b$. The sorting was Bayes' rule, and it works from any
+# belief. Let the machine wear, weigh each state by how well it explains what you saw, and rescale
+# so that the chances add up to 1:
+#
+# $$
+# b'(j) \;\propto\; Z(j,o) \sum_i b(i)\, P_a(i,j) .
+# $$ (primer-update)
+
+
+# %%
+def update(b, a, o):
+    weights = (b @ P[a]) * Z[:, o]
+    return weights / weights.sum()
+
+
+# %% [markdown]
+# Apply it week after week. Three chances that add up to 1 leave only two free, so a belief is a
+# point in a triangle. The corners are the three certainties.
+
+# %% tags=["hide-input"]
+path, results = [hidden.start], []
+for o in (PASS, PASS, FAIL, PASS, PASS, FAIL, FAIL):
+    results.append(o if (path[-1] @ P[RUN] @ Z)[o] > 1e-100 else 1 - o)
+    path.append(update(path[-1], RUN, results[-1]))
+path = np.array(path)
+
+fig, (left, right) = figure(cols=2, height=3.3, width_ratios=[4, 3])
+ticks = ["0\nstart", *(f"{week}\n{RESULTS[o]}" for week, o in enumerate(results, start=1))]
+for k, state in enumerate(STATES):
+    left.bar(ticks, path[:, k], bottom=path[:, :k].sum(axis=1), color=COLOURS[k], label=state)
+left.set(xlabel="week, and its part", ylabel="chance of each state")
+left.legend(ncols=3, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
+right.fill([0, 1, 0], [0, 0, 1], facecolor="0.95", edgecolor="0.3")
+right.plot(path[:, 0], path[:, 1], "o-", color=TRUTH, ms=4, lw=1)
+labelled = [path[0]]
+for week, point in enumerate(path):
+    if min(np.abs(point - other).max() for other in labelled) > 0.06:  # room for a label
+        right.annotate(week, point[:2], (3, 5), textcoords="offset points", fontsize=9)
+        labelled.append(point)
+for state, (x, y) in zip(STATES, [(0.95, -0.07), (0.03, 1.02), (0.03, -0.07)], strict=True):
+    right.text(x, y, state, ha="center", fontsize=9, weight="bold")
+right.set(xlabel="P(new)", ylabel="P(worn)", aspect="equal", xlim=(-0.1, 1.07), ylim=(-0.1, 1.1))
+show(
+    fig,
+    caption="Seven weeks of running without a replacement: the same beliefs as bars, and as a "
+    "path in the belief triangle. The path starts in the corner marked new.",
+    alt="Stacked bars of the belief after each part, and the same beliefs as points in a triangle.",
+)
+
+# %% [markdown]
+# The belief holds everything that the past says about the future. Two histories that lead to the
+# same belief call for the same action. So *the belief is the state* of a new MDP, one that you can
+# see, and Bellman's equation returns:
+#
+# $$
+# V_n(b) = \max_a \Big[ \sum_i b(i)\, r(i,a) + \beta \sum_o \Pr(o \mid b, a)\, V_{n-1}(b') \Big] .
+# $$ (primer-belief-bellman)
+#
+# Here $\Pr(o \mid b, a)$ is the sum of the weights in {eq}`primer-update`. There is one snag. We
+# had three states to tabulate, and now we have every point of a triangle.
+#
+# ### Plans and alpha vectors
+#
+# The way through is to think of whole *plans*. With two weeks left, a plan has three parts: what to
+# do now, what to do if the part passes, and what to do if it fails. That makes eight plans.
+#
+# Fix a plan. For each state that the machine might really be in, work out what the plan would
+# earn. Those three numbers are the plan's **alpha vector**:
+#
+# $$
+# \alpha(i) = r(i,a) + \beta \sum_j P_a(i,j) \sum_o Z(j,o)\, \alpha_o(j) ,
+# $$ (primer-alpha)
+#
+# where $\alpha_o$ belongs to the shorter plan that follows observation $o$. For the last week, that
+# is just a row of rewards.
+
+# %%
+plans, alphas = list(product([RUN, REPLACE], repeat=3)), []
+for now, if_pass, if_fail in plans:
+    later = Z[:, PASS] * r[if_pass] + Z[:, FAIL] * r[if_fail]
+    alphas.append(r[now] + discount * P[now] @ later)
+
+# %% [markdown]
+# At belief $b$ a plan is worth the weighted average of its three numbers, which is linear in $b$.
+# You choose the best plan, so
+#
+# $$
+# V_n(b) = \max_\alpha \sum_i b(i)\, \alpha(i) .
+# $$ (primer-envelope)
+#
+# A short list of vectors gives the value at *every* belief, exactly. Along one edge of the triangle
+# each plan is a straight line, and the value is their upper edge.
+
+# %% tags=["hide-input"]
+alphas, first_actions = np.array(alphas), np.array(plans)[:, 0]
+fig, ax = figure(height=3.2)
+on_edge = pomdp.AlphaPolicy(alphas[:, [0, 2]], first_actions)
+draw_alpha_vectors(ax, on_edge, [f"{action} now" for action in ACTIONS], ("new", "failed"))
+ax.set_xlabel("P(new), for a machine that is either new or failed")
+show(
+    fig,
+    caption="The eight plans for two weeks, coloured by their first action. Lines may coincide. "
+    "The thick upper edge is the value.",
+    alt="Straight lines of expected reward against the belief, with their upper envelope thick.",
+)
+kept = pomdp.solve_finite(hidden, 2).policy.vectors
+matches = [np.abs(alphas - vector).max(axis=1).round(9).argmin() for vector in kept]
+show_table(
+    ["Now", "After a pass", "After a fail", *(f"α({state})" for state in STATES), "Needed"],
+    [(*(ACTIONS[a] for a in plan), *alphas[k], k in matches) for k, plan in enumerate(plans)],
+    caption="The eight plans. One is needed if, somewhere in the triangle, it beats the rest.",
+)
+
+# %% [markdown]
+# The upper edge of straight lines is convex: it sags in the middle, if anywhere. That sag is the
+# price of not knowing. Where you are unsure, one plan has to serve for several states.
+#
+# A plan that is best nowhere is never needed inside a longer plan, so it is thrown away. This
+# **pruning** is what makes exact solutions possible. The library repeats the two steps, extend by
+# {eq}`primer-alpha` and prune, once for each week.
+
+# %%
+informed = pomdp.solve_finite(hidden, hidden_horizon)
+
+# %% tags=["hide-input"]
+stages = sorted({1, min(2, hidden_horizon), hidden_horizon})
+panels = {f"weeks left: {n}": informed.stage(n) for n in stages}
+show(
+    region_panels(panels, ACTIONS, STATES),
+    caption="The best action at every belief. A machine that is surely new is at the bottom "
+    "right, and one that is surely worn is at the top.",
+    alt="Belief triangles, coloured by the best action, for different numbers of weeks left.",
+)
+exponent, used = 2**hidden_horizon - 1, set(informed.policy.actions.tolist())
+say(
+    f"At horizon {hidden_horizon} there are $2^{{{exponent}}}$ plans. Pruning keeps "
+    f"{len(informed.policy.vectors)}. "
+    + (
+        "To act, update your belief, find it in the triangle, and read off the colour."
+        if len(used) == 2
+        else f"Here the first action is to {ACTIONS[used.pop()]}, whatever you believe."
+    )
+)
+
+# %% [markdown]
+# Try it for yourself, on a similar machine, in {doc}`/book/operator`.
+#
+# ## Does it reproduce?
+#
+# Every chapter checks each result that its source prints, and keeps the verdicts in a *ledger*. A
+# number is reproduced if ours lies within one unit of its last printed digit. The dissertation
+# works this example for three weeks, in three tables, and all of them reproduce. It writes $t$ for
+# our $n$ and $g$ for our $r$.
+
+# %%
+show_ledger("primer")
+
+# %% [markdown]
+# ## Is it right?
+#
+# Agreeing with a document is not the same as being right: both could share a mistake. So every
+# chapter also checks its answer by some other road. Here we play out 20,000 futures, with no
+# Bellman equation in sight, and add up what each one earns.
+
+# %%
+random = np.random.default_rng(0)
+state, earned = np.zeros(20_000, dtype=int), np.zeros(20_000)
+for week, rule in enumerate(solution.policy[::-1]):
+    action = rule[state]
+    earned += discount**week * r[action, state]
+    state = random.multinomial(1, P[action, state]).argmax(axis=1)
+
+in_the_dark = pomdp.simulate(hidden, informed, hidden_horizon, runs=20_000)
+
+# %% [markdown]
+# That tests whether the policy earns what we said. To test that nothing earns more, use brute
+# force. The endless problem has only eight rules. The hidden one has a finite tree of futures,
+# which we can search with {eq}`primer-belief-bellman` and no alpha vectors.
+
+# %%
+all_rules = product([RUN, REPLACE], repeat=3)
+priced = [mdp.evaluate_discounted(endless, mu) for mu in all_rules]
+best_of_eight = max(each.values[0] for each in priced)
+
+
+def search(b, n):
+    def worth(a):
+        chances = enumerate(b @ P[a] @ Z)
+        later = sum(p * search(update(b, a, o), n - 1) for o, p in chances if p > 0)
+        return b @ r[a] + discount * later
+
+    return max(worth(RUN), worth(REPLACE)) if n > 0 else 0.0
+
+
+depth = min(hidden_horizon, 6)
+searched = search(hidden.start, depth)
+
+# %% tags=["hide-input"]
+size = np.abs(r).max()
+sampled = [
+    (f"state seen, horizon {horizon}", solution.values[-1, 0], earned),
+    (f"state hidden, horizon {hidden_horizon}", informed.value, in_the_dark.returns),
+]
+exhausted = [
+    ("state seen, no last week", discounted.values[0], best_of_eight, "all eight rules"),
+    (f"state hidden, horizon {depth}", informed.stage(depth).value(hidden.start), searched, "tree"),
+]
+rows = []
+for problem, computed, sample in sampled:
+    margin = 1.96 * (sample - sample[0]).std(ddof=1) / np.sqrt(sample.size)
+    agrees = abs(computed - sample.mean()) <= margin + 1e-5 * size
+    rows.append((problem, computed, "simulation", f"{sample.mean():.5g} ± {margin:.2g}", agrees))
+for problem, computed, found, method in exhausted:
+    rows.append((problem, computed, method, found, abs(computed - found) <= 1e-5 * size))
+show_table(
+    ["Problem, starting new", "Computed", "Checked by", "Found", "Agrees"],
+    rows,
+    caption="A simulation's margin is its 95% interval, which misses one time in twenty.",
+    digits=5,
+)
+
+# %% [markdown]
+# ## Going further: what is it worth to see?
+#
+# Three owners have the same machine. The first sees its state. The second sees only the parts. The
+# third sees nothing, and so can only follow a timetable. Each acts as well as possible. Each knows
+# at least as much as the next and is free to ignore it, so their values must come in that order.
+
+# %%
+sighted = mdp.solve_finite(machine, hidden_horizon).values[-1, 0]
+no_parts = pomdp.POMDP(P, np.ones((3, 1)), r, discount, start=[1, 0, 0])
+blind = pomdp.solve_finite(no_parts, hidden_horizon).value
+
+# %% tags=["remove-input"]
+show_table(
+    ["The owner sees", f"Expected reward from new, horizon {hidden_horizon}"],
+    [("the state", sighted), ("the parts", informed.value), ("nothing", blind)],
+    digits=5,
+)
+gap, recovered = sighted - blind, max(informed.value - blind, 0)
+say(
+    f"Seeing the state is worth {gap:.3g}, and no sensor, however good, is worth more. Inspecting "
+    f"one part a week recovers {recovered / gap:.0%} of that."
+    if gap > 1e-5 * size
+    else "Here seeing is worth nothing. Information has value only if it can change a decision."
+)
+
+# %% [markdown]
+# ## Explore
+#
+# Make a replacement dearer, and then give it more time to pay for itself. The corners of the
+# triangle need not agree with the bars. The owner of a hidden machine may know its state today, but
+# will not know it next week.
+
+# %% tags=["hide-input"]
+unit = float(f"{np.ptp(r[RUN]) / 7 or 1:.1g}")
+
+
+def draw(surcharge, weeks_left):
+    rewards = r - [[0], [surcharge]]
+    later = mdp.solve_finite(mdp.MDP(P, rewards, discount), weeks_left - 1).values[-1]
+    worth = rewards + discount * P @ later
+    lead = worth[REPLACE] - worth[RUN]
+    covered = pomdp.POMDP(P, Z, rewards, discount)
+    policy = pomdp.solve_finite(covered, weeks_left, tolerance=0.01 * unit).policy
+    fig, (left, right) = figure(cols=2, height=3)
+    left.bar(STATES, lead, color=[action_colour(ACTIONS[int(x > 0)]) for x in lead])
+    left.axhline(0, color=TRUTH, lw=1)
+    left.set(title="State seen", xlabel="state", ylabel="worth of replacing, less running")
+    draw_regions(right, policy, ACTIONS, STATES)
+    right.set_title("State hidden")
+    return fig
+
+
+explore(
+    draw,
+    caption="The best action when the state is seen, and when it is hidden.",
+    alt="Bars of the advantage of replacing in each state, and the belief triangle by action",
+    surcharge=Slider(
+        "Extra cost of replacing", [0, 3 * unit, 10 * unit], 0.0, 40 * unit, unit / 2, value=0.0
+    ),
+    weeks_left=Slider("Weeks left", [1, 2, 8], 1, 12, 1, value=hidden_horizon),
+)
+
+# %% tags=["remove-input"]
+record_results(
+    values=solution.values[-1],
+    policy=[ACTIONS[a] for a in solution.policy[-1]],
+    discounted_values=discounted.values,
+    gain=average.gain,
+    value_seen=sighted,
+    value_hidden=informed.value,
+    value_blind=blind,
+)
+
+# %% [markdown]
+# ## Takeaways
+#
+# - An action is worth its reward now plus the value of where it leads. That is Bellman's equation.
+# - With a last week, work backwards from it. Without one, discount or average, and use policy
+#   iteration.
+# - When the state is hidden, the belief takes its place, and Bayes' rule moves the belief.
+# - Over a finite horizon the value of a belief is the best of finitely many alpha vectors, one for
+#   each useful plan.
+#
+# ## Exercises
+#
+# These use the numbers of Example 2.4, whatever the parameters above.
+#
+# ### Exercise 1: one more week
+#
+# The dissertation ends with $V_3 = (23.38,\ 19.7,\ 20.7)$. Use {eq}`primer-bellman` by hand, with
+# $\beta = 1$, to find $V_4$ and the best rule with four weeks left.
+
+# %% [markdown] tags=["solution"]
+# Running a new machine is worth $8 + 0.9 \times 23.38 + 0.05 \times 19.7 + 0.05 \times 20.7$, or
+# 31.062. Running a worn one is worth 25, and a failed one 21.7. Replacing is worth 23.38 plus 3, 4
+# or 5. So $V_4 = (31.062,\ 27.38,\ 28.38)$, and you replace when worn or failed.
+
+# %% tags=["solution"]
+example = mdp.MDP(
+    [[[0.9, 0.05, 0.05], [0, 0.7, 0.3], [0, 0, 1]], [[1, 0, 0]] * 3],
+    [[8, 5, 1], [3, 4, 5]],
+)
+four = mdp.solve_finite(example, 4)
+assert np.allclose(four.values[4], [31.062, 27.38, 28.38])
+assert list(four.policy[-1]) == [RUN, REPLACE, REPLACE]
+four.values[4].round(3)
+
+# %% [markdown]
+# ### Exercise 2: one bad part
+#
+# You think the machine is as likely to be new as worn, and are sure that it has not failed. You run
+# it, and the part fails. With defect rates 0.05, 0.3 and 0.7, find your new belief by hand. Which
+# state is now the most likely?
+
+# %% [markdown] tags=["solution"]
+# Wear takes $(0.5,\ 0.5,\ 0)$ to $(0.45,\ 0.375,\ 0.175)$. The defect rates turn these into the
+# weights $(0.0225,\ 0.1125,\ 0.1225)$, whose sum is 0.2575. So the belief is about
+# $(0.087,\ 0.437,\ 0.476)$. The state that you had ruled out a week ago is now the most likely.
+
+# %% tags=["solution"]
+gauge = [[0.95, 0.05], [0.7, 0.3], [0.3, 0.7]]
+covered = pomdp.POMDP(example.transition, gauge, example.reward)
+belief = pomdp.update_belief(covered, [0.5, 0.5, 0], RUN, FAIL)
+assert np.allclose(belief, [0.087, 0.437, 0.476], atol=0.001)
+belief.round(3)
+
+# %% [markdown]
+# ### Exercise 3: a dearer replacement
+#
+# Take $x$ off each reward for replacing. How large must $x$ be before, in the long run, you should
+# keep a worn machine running? Search with `mdp.solve_average`. Then check your answer by dividing
+# the reward of one machine's life by its length.
+
+# %% [markdown] tags=["solution"]
+# A machine stays new for 10 weeks on average, and earns 80. Then it is worn or failed, with equal
+# chances. If you replace it either way, the gain is $(84.5 - x)/11$. If you wait for failure, half
+# of all lives add $1/0.3$ worn weeks, and the gain is $(93.33 - x)/12.67$. These are equal at
+# $x = 26.2$, which is more than three weeks' earnings from a new machine.
+
+
+# %% tags=["solution"]
+def keeps_worn(x):
+    dearer = mdp.MDP(example.transition, example.reward - [[0], [x]])
+    return mdp.solve_average(dearer).policy[1] == RUN
+
+
+assert keeps_worn(26.21) and not keeps_worn(26.19)
+next(x for x in range(100) if keeps_worn(x))  # the first whole number
+
+# %% [markdown]
+# ### Exercise 4: a third action
+#
+# A fitter offers a *repair*. It is for worn machines only. The week earns 6, and the machine is
+# new afterwards four times in five; otherwise it stays worn. Add the action, using the `available`
+# argument of `mdp.MDP`. Should you use it, and what does it add to the gain?
+
+# %% [markdown] tags=["solution"]
+# Yes. A repair takes 1.25 tries on average, so a life now earns $80 + (7.5 + 5)/2$ in
+# $10 + (1.25 + 1)/2$ weeks. The gain rises from 7.682 to 7.753.
+
+# %% tags=["solution"]
+repair = [[1, 0, 0], [0.8, 0.2, 0], [0, 0, 1]]
+with_repair = mdp.MDP(
+    [*example.transition, repair],
+    [*example.reward, [0, 6, 0]],
+    available=[[True] * 3, [True] * 3, [False, True, False]],
+)
+before, after = mdp.solve_average(example), mdp.solve_average(with_repair)
+assert after.policy[1] == 2 and np.isclose(after.gain, 86.25 / 11.125)
+print(f"the gain rises from {before.gain:.3f} to {after.gain:.3f}")
