@@ -40,6 +40,7 @@ def random_model(seed, n_states, kind="dense", discount=0.9, n_actions=3, n_obse
 
     moves, signals = rows(n_states), rows(n_observations)
     reward = random.normal(size=(n_actions, n_states))
+    reward -= reward.mean(axis=1, keepdims=True) * (n_states > 1)  # so that the actions compete
     if kind == "coarse":
         reward = reward.round()
     if kind == "wearing":

@@ -14,6 +14,8 @@ from maintlib.pomdp.model import POMDP
 from maintlib.pomdp.policy import ROUNDING, AlphaPolicy, best_vectors, blocks, first_best
 from maintlib.pomdp.prune import sift
 
+FEW = 100  # so few vectors cost less to carry along than to prune
+
 
 class Stage(NamedTuple):
     vectors: np.ndarray
@@ -29,12 +31,18 @@ class Bellman:
         self.model, self.budget = model, budget
         self.sign = -1.0 if model.costs else 1.0
         self.reward = self.sign * model.reward
+        # Only the best action in each state sets the scale, so a prohibitive penalty does not.
+        self.typical = np.abs(self.reward.max(axis=0))
         self.n_actions, self.n_states, self.n_observations = model.observation.shape
         # The pairs of an action and an observation that can follow it.
         self.pair_action, self.pair_observation = np.nonzero(model.observation.any(axis=1))
         self.likelihood = model.observation[self.pair_action, :, self.pair_observation]
         self.pair_sums = (self.pair_action[:, None] == np.arange(self.n_actions)).astype(float)
         self.hints: dict[tuple[object, ...], np.ndarray] = {}
+
+    def rounding(self, vectors: np.ndarray) -> float:
+        """Values this close, one step on from `vectors`, count as equal."""
+        return ROUNDING * (np.abs(vectors).max() + self.typical.max())
 
     def policy(self, vectors: np.ndarray, actions: np.ndarray) -> AlphaPolicy:
         order = np.argsort(actions, kind="stable")
@@ -44,7 +52,7 @@ class Bellman:
         """The best plan at each belief, and its value."""
         plans = np.zeros((len(beliefs), 1 + self.n_observations), np.intp)
         values = np.empty(len(beliefs))
-        slack = ROUNDING * (np.abs(vectors).max() + np.abs(self.reward).max())
+        slack = self.rounding(vectors)
         for rows in blocks(len(beliefs), self.likelihood.size):
             self.budget.check()
             # The trace of every state chooses a sensible sequel to an impossible observation.
@@ -64,9 +72,11 @@ class Bellman:
         result = np.empty((len(plans), self.n_states))
         for action in range(self.n_actions):
             chosen = np.flatnonzero(plans[:, 0] == action)
-            for rows in blocks(len(chosen), self.n_states * self.n_observations):
-                sequels = vectors[plans[chosen[rows], 1:]]
-                future = np.einsum("poj,jo->pj", sequels, self.model.observation[action])
+            pairs = self.pair_action == action
+            likelihood, columns = self.likelihood[pairs], 1 + self.pair_observation[pairs]
+            for rows in blocks(len(chosen), likelihood.size):
+                sequels = vectors[plans[chosen[rows, None], columns]]
+                future = np.einsum("poj,oj->pj", sequels, likelihood)
                 result[chosen[rows]] = future @ self.model.transition[action].T
         return self.reward[plans[:, 0]] + self.model.discount * result
 
@@ -78,8 +88,7 @@ class Bellman:
 
     def _linear_support(self, vectors: np.ndarray, tolerance: float, hints: np.ndarray) -> Stage:
         """Cheng's method: add the best plan at each vertex that is too low, until none is."""
-        size = np.abs(vectors).max() + np.abs(self.reward).max()
-        tolerance = max(tolerance, 4 * ROUNDING * size)
+        tolerance = max(tolerance, 4 * self.rounding(vectors))
         plans = self.at(hints, vectors)[0]
         found, actions, loss = np.empty((0, self.n_states)), np.empty(0, np.intp), 0.0
         while len(plans):
@@ -87,6 +96,7 @@ class Bellman:
             found = np.concatenate([found, self.vectors_of(plans, vectors)])
             actions = np.concatenate([actions, plans[:, 0]])
             self.budget.check(len(found))
+            tolerance = max(tolerance, 4 * self.rounding(found))
             shape = geometry.envelope(found)
             fresh = shape.vertices[shape.meeting.max(axis=1) >= known]
             plans, values = self.at(fresh, vectors)
@@ -111,10 +121,8 @@ class Bellman:
                 loss += lost
                 self.budget.check(numbers=4 * len(total) * choices.size)
                 sums = (total[:, None] + choices).reshape(-1, self.n_states)
-                if len(total) == 1:
-                    total, witnesses = sums, places
-                elif len(choices) == 1:
-                    total = sums
+                if 1 in (len(total), len(choices)) or len(sums) <= FEW:
+                    total, witnesses = sums, np.concatenate([witnesses, places])
                 else:
                     known = [witnesses, places]
                     total, witnesses, lost = self._sift(("add", pair), sums, share, known)

@@ -22,7 +22,7 @@ class Plans(NamedTuple):
 
 
 def blind_plans(bellman: Bellman) -> Plans:
-    """The value of repeating each action for ever."""
+    """The value of repeating each action for ever, leaving out the hopeless ones."""
     model = bellman.model
     if model.discount > 1 - 1e-7:
         raise InputError(
@@ -31,7 +31,8 @@ def blind_plans(bellman: Bellman) -> Plans:
         )
     systems = np.eye(bellman.n_states) - model.discount * model.transition
     vectors = np.linalg.solve(systems, bellman.reward[:, :, None])[:, :, 0]
-    return Plans(vectors, np.arange(bellman.n_actions))
+    useful = np.flatnonzero(vectors.max(axis=1) >= vectors.min(axis=1).max())
+    return Plans(vectors[useful], useful)
 
 
 def improve(bellman: Bellman, old: Plans, beliefs: np.ndarray) -> tuple[Plans, float]:

@@ -9,7 +9,7 @@ from maintlib.pomdp.budget import Budget
 from maintlib.pomdp.controller import Plans, blind_plans, improve
 from maintlib.pomdp.finite import allowance_per_period, round_up
 from maintlib.pomdp.model import POMDP
-from maintlib.pomdp.policy import ROUNDING, AlphaPolicy
+from maintlib.pomdp.policy import AlphaPolicy
 from maintlib.pomdp.prune import excess, sift
 
 
@@ -87,11 +87,10 @@ def solve_discounted(
     plans = blind_plans(bellman)
     asked = allowance_per_period(bellman, tolerance, 1 / (1 - discount))
     beliefs = np.vstack([np.eye(bellman.n_states), model.start])
-    coarseness, iterations = 0.01 * np.abs(bellman.reward.max(axis=0)).mean(), 0
+    coarseness, iterations = 0.01 * bellman.typical.mean(), 0
     while True:
         iterations += 1
-        size = np.abs(plans.vectors).max() + np.abs(bellman.reward).max()
-        allowance = max(asked, 40 * bellman.n_observations * ROUNDING * size)
+        allowance = max(asked, 40 * bellman.n_observations * bellman.rounding(plans.vectors))
         # While the value is still far off, fine detail would be wasted.
         coarseness = max(coarseness, allowance / 4)
         stage = bellman.everywhere(plans.vectors, coarseness, beliefs)

@@ -129,9 +129,7 @@ def allowance_per_period(bellman: Bellman, tolerance: float | None, periods: flo
     """Share a tolerance among the (discounted) periods, or choose the default."""
     if tolerance is not None:
         return require_number("tolerance", tolerance, "[0, inf)") / float(periods)
-    # Only the best action in each state counts, so a prohibitive penalty changes nothing.
-    typical = np.abs(bellman.reward.max(axis=0)).mean() or np.abs(bellman.reward).mean()
-    return 1e-7 * float(typical)
+    return 1e-7 * float(bellman.typical.mean() or np.median(np.abs(bellman.reward)))
 
 
 def round_up(error: float, value: float) -> str:

@@ -27,15 +27,15 @@ def solve_point_based(
     """Improve a policy at the beliefs that it meets, and bound the optimum at the start belief.
 
     Each round simulates the policy so far, with some exploration, adds beliefs that it met, and
-    makes one step of policy iteration at them all. The solver ends at its budget, or once rounds
-    stop helping. The gap between the result's `lower` and `upper` says how far it got.
+    makes a few steps of policy iteration at them all. The solver ends at its budget, or once
+    rounds stop helping. The gap between the result's `lower` and `upper` says how far it got.
 
     Parameters
     ----------
     model : POMDP
         Its discount must be below 1.
     iterations : int, optional
-        The most rounds to make: 30 if `seconds` is not given either. With this budget alone, the
+        The most rounds to make: 20 if `seconds` is not given either. With this budget alone, the
         same seed gives the same result.
     seconds : float, optional
         The time to aim for. One round and the upper bound are always completed.
@@ -46,7 +46,7 @@ def solve_point_based(
     began = time.perf_counter()
     allowed = math.inf if seconds is None else require_number("seconds", seconds, "(0, inf)")
     if iterations is None:
-        iterations = 30 if seconds is None else 10**9
+        iterations = 20 if seconds is None else 10**9
     iterations = require_integer("iterations", iterations, "[1, inf)")
     max_beliefs = require_integer("max_beliefs", max_beliefs, "[2, 100000]")
     random = np.random.default_rng(require_integer("seed", seed))
@@ -58,10 +58,16 @@ def solve_point_based(
     beliefs, made, idle = model.start[None], 0, 0
     while made < iterations and idle < 5:
         round_began, made = time.perf_counter(), made + 1
-        met = _explore(model, bellman.policy(*plans), hopeful, len(beliefs) // 5 + 20, random)
-        beliefs = _merge(beliefs, met, max_beliefs, random)
-        plans, gain = improve(bellman, plans, beliefs)
-        idle = idle + 1 if gain <= 1e-10 * np.abs(plans.vectors).max() else 0
+        wanted = min(len(beliefs) // 5 + 40, max_beliefs // 2)
+        met = _explore(model, bellman.policy(*plans), hopeful, wanted, random)
+        beliefs = _merge(beliefs, met, wanted, max_beliefs, random)
+        # While vectors are few, a step costs far less than the exploring did.
+        idle += 1
+        for _ in range(min(1 + len(beliefs) // (2 * len(plans.vectors)), 5)):
+            plans, gain = improve(bellman, plans, beliefs)
+            if gain <= 1e-10 * np.abs(plans.vectors).max():
+                break
+            idle = 0
         now = time.perf_counter()
         if now + 1.2 * (now - round_began) > began + 0.85 * allowed:
             break
@@ -95,12 +101,12 @@ def _explore(
 
 
 def _merge(
-    beliefs: np.ndarray, met: np.ndarray, limit: int, random: np.random.Generator
+    beliefs: np.ndarray, met: np.ndarray, count: int, limit: int, random: np.random.Generator
 ) -> np.ndarray:
     """Add new beliefs; past the limit, drop old ones at random. The start belief stays first."""
     both = np.concatenate([beliefs, met])
     first = np.sort(distinct((both * 1e7 + 0.37).astype(np.int32)))
-    new = first[first >= len(beliefs)][: min(len(beliefs) // 5 + 20, limit // 2)]
+    new = first[first >= len(beliefs)][:count]
     surplus = max(len(beliefs) + len(new) - limit, 0)
     dropped = 1 + random.choice(len(beliefs) - 1, surplus, replace=False)
     return np.concatenate([np.delete(beliefs, dropped, axis=0), both[new]])

@@ -43,14 +43,17 @@ def sift(vectors: np.ndarray, tolerance: float, hints: np.ndarray, budget: Budge
     count, n_states = vectors.shape
     if count == 1:
         return Pruned(np.zeros(1, np.intp), np.full((1, n_states), 1 / n_states), 0.0)
-    slack = ROUNDING * np.abs(vectors).max()
-    tolerance = max(tolerance, 4 * slack)
     # A tie at a belief goes to the vector that is better at an irregular inner belief. That
     # vector is strictly best somewhere nearby.
     inner = np.sqrt(np.arange(n_states) + np.pi)
     order = np.argsort(-(vectors * inner).sum(axis=1), kind="stable")
-    vectors = vectors[order]
-    lead = vectors - vectors[0]
+    lead = vectors[order] - vectors[order[0]]
+    # What never betters the first vector goes at once, so that it cannot set the scale either.
+    hopeful = lead.max(axis=1) > 0
+    hopeful[0] = True
+    order, lead, count = order[hopeful], lead[hopeful], np.count_nonzero(hopeful)
+    slack = ROUNDING * np.abs(vectors[order]).max()
+    tolerance = max(tolerance, 4 * slack)
     if lead.max() <= tolerance:
         return Pruned(order[:1], inner[None] / inner.sum(), float(lead.max()))
 

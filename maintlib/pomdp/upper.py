@@ -65,7 +65,7 @@ def _solve(
         change = reward + model.discount * future - worth
         worth = worth + change
         bound = np.minimum(bound, worth + ahead_weight * change.max())
-        settled = ahead_weight * np.ptp(change) <= 1e-7 * np.abs(bound).max()
+        settled = ahead_weight * np.ptp(change) <= 1e-7 * np.abs(bound.max(axis=1)).max()
         if settled or time.perf_counter() > deadline:
             break
     return bound
