@@ -6,11 +6,11 @@
 #
 # A worn machine still earns money, and this week it may earn more than a replacement would. But
 # it is on its way to failing, and a new machine would earn well for weeks to come. Every
-# maintenance decision has this shape: a cost that is certain and soon, against a gain that is
+# maintenance decision has this shape: a cost that is certain and soon, against a benefit that is
 # uncertain and later.
 #
-# This chapter settles the matter for one small machine, and in doing so meets every idea that
-# the rest of the book needs. You will learn
+# This chapter settles the matter for one small machine, and in doing so meets the ideas on
+# which the rest of the book stands. You will learn
 #
 # - how to find the best decisions by working backwards from the last one;
 # - what changes when there is no last one;
@@ -226,11 +226,12 @@ solution.values[-1].round(6)
 # V(i) = \max_a \Big[ r(i,a) + \beta \sum_j P_a(i,j)\, V(j) \Big] .
 # $$ (primer-discounted)
 #
-# We could repeat {eq}`primer-bellman` until it settles. Each step shrinks the error by the factor
-# $\beta$, which is slow when $\beta$ is near 1. **Policy iteration** is usually quicker.
+# We could repeat {eq}`primer-bellman` until it settles. But a step may shrink the error only by
+# the factor $\beta$, which is slow when $\beta$ is near 1. **Policy iteration** is usually quicker.
 #
 # 1. *Evaluate.* Pick any rule $\mu$. With the actions fixed, the max drops out of
-#    {eq}`primer-discounted` and leaves three linear equations, $V = r_\mu + \beta P_\mu V$.
+#    {eq}`primer-discounted` and leaves three linear equations, $V = r_\mu + \beta P_\mu V$. Here
+#    $r_\mu$ and $P_\mu$ take, for each state, the reward and the row of its chosen action.
 # 2. *Improve.* In each state, choose the action that looks best given that $V$. Go back to 1.
 #
 # Each new rule is at least as good as the last in every state. When nothing changes, $V$ satisfies
@@ -256,6 +257,14 @@ show_table(
 )
 
 # %% [markdown]
+# The library does the same, and its result carries a bound on its own error.
+
+# %%
+endless = mdp.MDP(P, r, discount=beta)
+discounted = mdp.solve_discounted(endless)
+discounted.values.round(3)
+
+# %% [markdown]
 # ### Average over the weeks
 #
 # A plant manager is more likely to ask what the machine earns *per week* in the long run. That is
@@ -276,8 +285,8 @@ show_table(
 
 # %%
 average = mdp.solve_average(machine)
-endless = mdp.MDP(P, r, discount=beta)
-discounted = mdp.solve_discounted(endless)
+print(f"g = {average.gain:.5g}")
+print("h =", ", ".join(f"{h:z.5g}" for h in average.values))
 
 # %% tags=["hide-input"]
 weeks = np.arange(1, 61)
@@ -304,10 +313,8 @@ if len(recurrent_classes(chain)) == 1:
     text += "The machine is then {} of Mondays, {} and {}. ".format(
         *(f"{state} on {share:.1%}" for share, state in shares)
     )
-h = average.values.round(9) + 0.0
-text += f"The relative values are {h[1]:.3g} when worn and {h[2]:.3g} when failed."
-if h[2] > h[1] and average.policy[1:].all():
-    text += " Failed is the better of the two only because replacing it pays more."
+if average.values[2] > average.values[1] + 1e-9 and average.policy[1:].all():
+    text += "A failed machine has a higher $h$ than a worn one only because replacing it pays more."
 say(text)
 
 # %% [markdown]
@@ -425,8 +432,8 @@ show(
 #
 # ### Plans and alpha vectors
 #
-# The way through is to think of whole *plans*. With two weeks left, a plan has three parts: what to
-# do now, what to do if the part passes, and what to do if it fails. That makes eight plans.
+# The way through is to think of whole *plans*. With two weeks left, a plan makes three choices:
+# what to do now, what to do if the part passes, and what to do if it fails. That gives eight plans.
 #
 # Fix a plan. For each state that the machine might really be in, work out what the plan would
 # earn. Those three numbers are the plan's **alpha vector**:
@@ -453,7 +460,7 @@ for now, if_pass, if_fail in plans:
 # $$ (primer-envelope)
 #
 # A short list of vectors gives the value at *every* belief, exactly. Along one edge of the triangle
-# each plan is a straight line, and the value is their upper edge.
+# each plan is a straight line, and the value is their upper *envelope*.
 
 # %% tags=["hide-input"]
 alphas, first_actions = np.array(alphas), np.array(plans)[:, 0]
@@ -464,7 +471,7 @@ ax.set_xlabel("P(new), for a machine that is either new or failed")
 show(
     fig,
     caption="The eight plans for two weeks, coloured by their first action. Lines may coincide. "
-    "The thick upper edge is the value.",
+    "The thick envelope is the value.",
     alt="Straight lines of expected reward against the belief, with their upper envelope thick.",
 )
 kept = pomdp.solve_finite(hidden, 2).policy.vectors
@@ -476,7 +483,7 @@ show_table(
 )
 
 # %% [markdown]
-# The upper edge of straight lines is convex: it sags in the middle, if anywhere. That sag is the
+# The envelope of straight lines is convex: it sags in the middle, if anywhere. That sag is the
 # price of not knowing. Where you are unsure, one plan has to serve for several states.
 #
 # A plan that is best nowhere is never needed inside a longer plan, so it is thrown away. This
@@ -720,8 +727,9 @@ belief.round(3)
 # %% [markdown] tags=["solution"]
 # A machine stays new for 10 weeks on average, and earns 80. Then it is worn or failed, with equal
 # chances. If you replace it either way, the gain is $(84.5 - x)/11$. If you wait for failure, half
-# of all lives add $1/0.3$ worn weeks, and the gain is $(93.33 - x)/12.67$. These are equal at
-# $x = 26.2$, which is more than three weeks' earnings from a new machine.
+# of all lives add $10/3$ worn weeks, and the gain is
+# $(80 + 25/3 + 5 - x)/(11 + 5/3)$. These are equal at $x = 26.2$, which is more than three weeks'
+# earnings from a new machine.
 
 
 # %% tags=["solution"]

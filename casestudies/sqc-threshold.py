@@ -401,6 +401,8 @@ say(
     else "A computed cost lies outside its interval. Chance does that one time in twenty, and "
     f"more often when failures are so rare that {10 * runs:,} runs hold few of them."
 )
+if abs(V[-1] - policy.cost_new) > 0.01 * policy.cost_new:
+    say("Our loop is over 1% off: its even grid is too coarse for beliefs so close to 1.")
 
 # %% [markdown]
 # ## Going further: against the rules that plants use

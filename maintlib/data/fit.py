@@ -99,7 +99,7 @@ def fit_wear(
     preferred = min(fits, key=lambda n: bic(n, dispersion))
     chosen = fits[states or preferred]
     covariance, identified = _covariance(likelihood, chosen.model)
-    detected, can_advise, verdict = judge(log, chosen.model, preferred > 1, states)
+    verdict = judge(log, chosen.model, preferred > 1 if len(fits) > 1 else None)
     doubts = {
         f"The search stopped at its cap of {MAX_ITERATIONS} iterations.": not chosen.converged,
         f"The log cannot tell {chosen.model.n_states} states apart. Use fewer.": not identified
@@ -113,9 +113,9 @@ def fit_wear(
         chosen.model,
         chosen.log_likelihood,
         {n: (climb.log_likelihood, bic(n, dispersion)) for n, climb in fits.items()},
-        detected,
-        can_advise,
-        verdict,
+        verdict.wear_detected,
+        verdict.can_advise,
+        verdict.text,
         covariance * dispersion,
         tuple(doubt for doubt, applies in doubts.items() if applies),
     )

@@ -1,5 +1,7 @@
 """Whether a log shows wear, and whether it shows enough of it to act on."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from maintlib.data.log import InspectionLog
@@ -27,52 +29,56 @@ def overdispersion(model: WearModel, log: InspectionLog) -> float:
     return float(squares.mean()) if clearly else 1.0
 
 
-def judge(
-    log: InspectionLog, model: WearModel, wear_preferred: bool, states: int | None
-) -> tuple[bool, bool, str]:
+@dataclass(frozen=True)
+class Verdict:
+    """Whether the log shows wear, whether it supports advice, and both in words."""
+
+    wear_detected: bool
+    can_advise: bool
+    text: str
+
+
+def judge(log: InspectionLog, model: WearModel, wear_preferred: bool | None) -> Verdict:
+    """`wear_preferred` says whether BIC put a chain of several states above a constant rate.
+
+    It is None if no such chain was tried.
+    """
     parts, defects = int(log.inspected.sum()), int(log.defective.sum())
-    nothing = "We recommend nothing."
+    detected = False
     if min(defects, parts - defects) < _FEWEST_OF_EACH:
-        return (
-            False,
-            False,
-            (
-                f"The data are too few to tell whether the machine wears: {defects:,} defective in "
-                f"{parts:,} inspected. A fit needs at least {_FEWEST_OF_EACH} defective parts and "
-                f"as many good ones. {nothing}"
-            ),
+        reason = (
+            f"The data are too few to tell whether the machine wears: {defects:,} defective in "
+            f"{parts:,} inspected. A fit needs at least {_FEWEST_OF_EACH} defective parts and "
+            "as many good ones."
         )
-    if states == 1:
-        return False, False, f"A model with one state has no wear. {nothing}"
-    if not wear_preferred:
-        return (
-            False,
-            False,
-            (
-                f"The log shows no wear: a constant defect rate of {log.defect_rate:.2%} explains it "
-                f"about as well as a rising one.{_falling(log)} {nothing}"
-            ),
+    elif wear_preferred is None:
+        reason = "A model with one state has no wear."
+    elif not wear_preferred:
+        reason = (
+            f"The log shows no wear: a constant defect rate of {log.defect_rate:.2%} explains it "
+            f"about as well as a rising one.{_falling(log)}"
         )
-    ends = np.cumsum(log.cycle_lengths())[-200:]  # enough cycles to count to three
-    start = int(log.cycle_starts()[-len(ends)])
-    worn = 1 - model.condition(log, range(start, len(log)))[ends - 1 - start, 0]
-    if worn.sum() * len(log.cycle_lengths()) / len(ends) < _FEWEST_WEAR_OUTS - 0.5:
-        return (
-            True,
-            False,
-            (
-                f"The defect rate rises, but in fewer than {_FEWEST_WEAR_OUTS} cycles. The data are "
-                f"too few to tell how fast the machine wears, or that maintenance cures it. {nothing}"
-            ),
+    elif detected := _wear_outs(log, model) < _FEWEST_WEAR_OUTS - 0.5:
+        reason = (
+            f"The defect rate rises, but in fewer than {_FEWEST_WEAR_OUTS} cycles. The data are "
+            "too few to tell how fast the machine wears, or that maintenance cures it."
         )
-    return (
-        True,
-        True,
-        (
+    else:
+        finding = (
             f"The log shows wear: the defect rate rises from {model.defect_rates[0]:.1%} after "
             f"maintenance to {model.defect_rates[-1]:.1%} in the last of {model.n_states} states."
-        ),
-    )
+        )
+        return Verdict(True, True, finding)
+    return Verdict(detected, False, f"{reason} We recommend nothing.")
+
+
+def _wear_outs(log: InspectionLog, model: WearModel) -> float:
+    """The expected number of cycles that ended worn, judged by the latest 200."""
+    starts = log.cycle_starts()
+    latest = starts[-200:]
+    last_rows = np.append(latest[1:], len(log)) - 1 - latest[0]
+    worn = 1 - model.condition(log, range(latest[0], len(log)))[last_rows, 0]
+    return float(worn.mean() * len(starts))
 
 
 def _falling(log: InspectionLog) -> str:
@@ -84,4 +90,6 @@ def _falling(log: InspectionLog) -> str:
     error = np.sqrt(log.defect_rate * (1 - log.defect_rate) * np.sum(1 / sizes))
     if first - second < 3 * error:
         return ""
-    return f" In fact the rate falls with age, from {first:.1%} in the first half to {second:.1%}."
+    return (
+        f" In fact it falls with age: {first:.1%} in the earlier half, {second:.1%} in the later."
+    )

@@ -1,0 +1,119 @@
+"""AlDurgam (2009), sections 7.4 to 7.6."""
+
+import itertools
+
+import numpy as np
+
+from maintlib.ledger import claim, lost, table, value
+from maintlib.models.multistate import GradedMachine, reading_memberships, solve
+from maintlib.pomdp.regions import disagreement
+
+GRADES = "state | grade 1 | grade 2 | grade 3 | grade 4 | grade 5"
+VERDICTS = "state | good | bad"
+PRINTED = {
+    "Example 7.3": {
+        "Membership in good": f"""{GRADES}
+            1 | 0.9 | 0.0025 | 0      | 0 | 0
+            2 | 0.7 | 0.0025 | 0      | 0 | 0
+            3 | 0.1 | 0.0025 | 0.0003 | 0 | 0""",
+        "Membership in bad": f"""{GRADES}
+            1 | 0 | 0 | 0      | 0      | 0
+            2 | 0 | 0 | 0      | 0.0025 | 0
+            3 | 0 | 0 | 0.0003 | 0.0025 | 0.3""",
+        "Summed memberships": f"""{VERDICTS}
+            1 | 0.9025  | 0.00019
+            2 | 0.70254 | 0.00259
+            3 | 0.10283 | 0.3228""",
+        "Fuzzified matrix": f"""{VERDICTS}
+            1 | 0.99979 | 0.00021
+            2 | 0.99633 | 0.00367
+            3 | 0.24159 | 0.75841""",
+    },
+    "Example 7.4": {
+        "Membership in good": f"""{GRADES}
+            1 | 0.9 | 0.05 | 0       | 0     | 0
+            2 | 0.7 | 0.05 | 0.03333 | 0.025 | 0
+            3 | 0.1 | 0.05 | 0.06667 | 0.075 | 0.06""",
+        "Membership in bad": f"""{GRADES}
+            1 | 0.18 | 0.025 | 0        | 0    | 0
+            2 | 0.14 | 0.025 | 0.03333  | 0.05 | 0
+            3 | 0.02 | 0.025 | 0.006667 | 0.15 | 0.3""",
+        "Summed memberships": f"""{VERDICTS}
+            1 | 0.95    | 0.205
+            2 | 0.80833 | 0.24833
+            3 | 0.35167 | 0.56167""",
+        "Fuzzified matrix": f"""{VERDICTS}
+            1 | 0.82251 | 0.17749
+            2 | 0.76498 | 0.23502
+            3 | 0.38504 | 0.61496""",
+    },
+}
+SLIPS = {
+    ("Example 7.3", "Membership in bad"): "Our copy has 0.0025 where (0.3 / 2)² is 0.0225. "
+    "The printed total of the row, 0.3228, uses 0.0225.",
+    ("Example 7.4", "Membership in bad"): "Our copy has one zero too many in 0.2 / 3. "
+    "The printed total of the row, 0.56167, uses 0.06667.",
+}
+MACHINES = {"Example 7.3": GradedMachine(), "Example 7.4": GradedMachine(exponent=1)}
+
+
+def records():
+    return [*_matrices(), *_example_7_5(), *_continuous_readings()]
+
+
+def _matrices():
+    good, bad = MACHINES["Example 7.3"].memberships[:, 0]
+    for what, printed, computed in [
+        ("grade 1 in good", "0.9", good[0]),
+        ("grade 1 in bad", "0.000189", bad[0]),
+        ("grade 2 in good", "0.0025", good[1]),
+        ("grade 2 in bad", "0", bad[1]),
+    ]:
+        yield value("Example 7.3", f"Worked membership: state 1, {what}", printed, computed)
+    for where, machine in MACHINES.items():
+        steps = *machine.memberships, machine.memberships.sum(axis=2).T, machine.fuzzified
+        for (what, printed), computed in zip(PRINTED[where].items(), steps, strict=True):
+            yield from table(where, what, printed, computed, erratum=SLIPS.get((where, what), ""))
+
+
+def _example_7_5():
+    machine = GradedMachine()
+    signals = [machine.signal, *(each.fuzzified for each in MACHINES.values())]
+    solutions = [solve(machine.pomdp(signal), 10) for signal in signals]
+    for n in (2, 3, 5, 10):
+        pairs = itertools.combinations([solution.stage(n) for solution in solutions], 2)
+        shares = [disagreement(*pair) for pair in pairs]
+        yield claim(
+            "Example 7.5",
+            f"At t = {n} the regions differ between scenarios 1 and 2, 1 and 3, and 2 and 3",
+            min(shares) > 0,
+            "on " + ", ".join(f"{share:.2%}" for share in shares) + " of beliefs",
+        )
+    graded, *fuzzified = (len(solution.policy.vectors) for solution in solutions)
+    yield claim(
+        "Section 7.4",
+        "Two signals need much less computation (we take that as under half the alpha vectors)",
+        max(fuzzified) < graded / 2,
+    )
+    yield lost(
+        "Figures 7.21 to 7.32",
+        "Policy regions of the three scenarios at t = 2, 3, 5, 10",
+        "Our copy lacks the figures. The chapter draws the exact regions.",
+    )
+
+
+def _continuous_readings():
+    readings = np.array([4.99, 5.01]) / 5  # each set is 5 units wide
+    yield claim(
+        "Section 7.6",
+        "With crisp sets, 4.99 is low and 5.01 is medium",
+        np.array_equal(reading_memberships(readings, 3, 0), np.eye(3)[:2]),
+    )
+    halves = [reading_memberships(readings, 3, overlap)[:, :2] for overlap in (0.1, 0.5, 1)]
+    yield claim(
+        "Section 7.6",
+        "With overlapping sets, 4.99 and 5.01 are each 0.5 low and 0.5 medium",
+        (np.round(halves, 1) == 0.5).all(),
+        "holds to one decimal for overlaps of 0.5, 2.5 and 5 units",
+    )
+    yield lost("Figure 7.35", "The width of the overlap", "Our copy lacks the figure.")

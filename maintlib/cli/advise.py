@@ -1,0 +1,101 @@
+"""``maintlib advise``: from an inspection log and the costs to a policy and an operator's card."""
+
+import argparse
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from maintlib.cli.fit import add_log_options, fit_json, fit_log, print_blocks
+from maintlib.errors import InputError, require_choice
+
+if TYPE_CHECKING:
+    from maintlib.data import Advice
+
+AMOUNTS = {
+    "good_profit": "what a good part earns",
+    "bad_cost": "what a bad part loses",
+    "maintenance_cost": "what one maintenance costs",
+    "maintenance_duration": "the parts that could be made while it lasts",
+    "parts_per_sample": "parts made from one sample to the next; default: the sample itself",
+}
+_REPORT = "advice.html"
+
+
+def register(subparsers: Any) -> None:
+    summary = (
+        "turn an inspection log and the costs into a policy, its saving and an operator's card"
+    )
+    parser = subparsers.add_parser("advise", help=summary, description=summary)
+    parser.add_argument("--out", required=True, metavar="DIR", help=f"where {_REPORT} goes")
+    costs = parser.add_argument_group("costs, in any one currency")
+    for name, meaning in AMOUNTS.items():
+        costs.add_argument(_option(name), metavar="X", help=meaning)
+    costs.add_argument(
+        "--costs",
+        "--params",
+        metavar="FILE",
+        help="the same in YAML, TOML or JSON, as in 'bad_cost: 5'; an option overrides the file",
+    )
+    add_log_options(parser)
+    parser.set_defaults(handler=_advise)
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _amounts(options: argparse.Namespace) -> dict[str, float]:
+    from maintlib.inputs.domains import Domain
+    from maintlib.inputs.parameter_file import read_parameter_file
+
+    given = {}
+    for key, amount in (read_parameter_file(options.costs) if options.costs else {}).items():
+        name = require_choice("cost", "_".join(key.lower().replace("-", " ").split()), AMOUNTS)
+        if name in given:
+            raise InputError(f"{options.costs}: {name} is given twice")
+        given[name] = amount
+    given |= {name: typed for name in AMOUNTS if (typed := getattr(options, name)) is not None}
+    if missing := [name for name in AMOUNTS if name not in (*given, "parts_per_sample")]:
+        needs = "; ".join(f"{_option(name)} ({AMOUNTS[name]})" for name in missing)
+        raise InputError(f"advise needs {needs}. Give them as options, or in a file with --costs")
+    return {name: Domain("number").read(name, amount) for name, amount in given.items()}
+
+
+def _advise(options: argparse.Namespace) -> int:
+    from maintlib.outputs import OutputFolder
+
+    amounts, folder = _amounts(options), OutputFolder(options.out, options.force)
+    folder.check([_REPORT])
+
+    from maintlib.data import Costs, advise, wording
+    from maintlib.display.advice import report_html
+
+    parts_per_sample = amounts.pop("parts_per_sample", None)
+    costs, fit = Costs(**amounts), fit_log(options)
+    advice = advise(fit, costs, parts_per_sample=parts_per_sample, seed=options.seed)
+    if advice and parts_per_sample is None and not fit.log.by_part:
+        print("Note: We took every part made to be in a sample.", end=" ", file=sys.stderr)
+        print("If not, pass --parts-per-sample.", file=sys.stderr)
+    folder.write({_REPORT: report_html(Path(options.log).name, fit, advice)})
+    if options.json:
+        print(json.dumps(fit_json(fit) | {"advice": advice and _advice_json(advice)}, indent=2))
+    elif advice:
+        print_blocks(
+            fit.verdict, wording.machines(advice, fit.log), *wording.findings(advice, fit.log)
+        )
+    else:
+        print_blocks(fit.verdict)
+    print(f"The report is at {folder.path / _REPORT}", file=sys.stderr)
+    return 0
+
+
+def _advice_json(advice: "Advice") -> dict[str, Any]:
+    return {
+        "profit_per_part": {name.replace(" ", "_"): gain for name, gain in advice.gains.items()},
+        "saving_over": {name.replace(" ", "_"): asdict(s) for name, s in advice.savings.items()},
+        "fixed_interval": advice.interval.rows,
+        "wall_rule": advice.wall_rule and asdict(advice.wall_rule),
+        "machines": [asdict(now) | {"belief": now.belief.tolist()} for now in advice.machines],
+    }

@@ -1,0 +1,127 @@
+"""``maintlib fit``: does this inspection log show wear, and how fast?"""
+
+import argparse
+import json
+import sys
+import textwrap
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from maintlib.data import WearFit
+
+_ROLES = ("result", "inspected", "defective", "maintenance", "machine", "time")
+
+
+def register(subparsers: Any) -> None:
+    summary = "fit a wear model to an inspection log"
+    parser = subparsers.add_parser("fit", help=summary, description=summary)
+    parser.add_argument("--out", metavar="DIR", help="also write DIR/fit.html, with a p-chart")
+    add_log_options(parser)
+    parser.set_defaults(handler=_fit)
+
+
+def add_log_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("log", help="a CSV, TSV or xlsx file with a row for each part or sample")
+    parser.add_argument("--states", type=int, metavar="N", help="1 to 6; default: chosen by BIC")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: %(default)s")
+    parser.add_argument("--json", action="store_true", help="print JSON instead of text")
+    parser.add_argument("--force", action="store_true", help="replace a report that was edited")
+    reading = parser.add_argument_group("reading the log")
+    for role in _ROLES:
+        reading.add_argument(
+            f"--{role}-column", metavar="NAME", help=f"heading or number of the {role} column"
+        )
+    reading.add_argument(
+        "--fail",
+        action="append",
+        default=[],
+        metavar="VALUE",
+        help="the result that means a failed part; may be repeated",
+    )
+    reading.add_argument("--dates", choices=("day-first", "month-first"), help="what 01/02 means")
+    reading.add_argument(
+        "--order", choices=("oldest-first", "newest-first"), help="ignore the times in the file"
+    )
+    reading.add_argument("--sheet", metavar="NAME", help="default: the first sheet with any cells")
+    reading.add_argument("--encoding", metavar="NAME", help="a code page, such as cp1250")
+
+
+def fit_log(options: argparse.Namespace) -> "WearFit":
+    from maintlib.data import fit_wear, read_log
+
+    columns = {role: name for role in _ROLES if (name := getattr(options, f"{role}_column"))}
+    reading = {name: getattr(options, name) for name in ("dates", "order", "sheet", "encoding")}
+    log = read_log(options.log, columns=columns, fail=options.fail, **reading)
+    for note in log.notes:
+        print(f"Note: {_printable(note)}", file=sys.stderr)
+    fit = fit_wear(log, options.states, seed=options.seed)
+    for warning in fit.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return fit
+
+
+def fit_json(fit: "WearFit") -> dict[str, Any]:
+    wear_intervals, rate_intervals = fit.intervals()
+    return {
+        "format": 1,
+        "wear_detected": fit.wear_detected,
+        "can_advise": fit.can_advise,
+        "verdict": fit.verdict,
+        "n_states": fit.model.n_states,
+        "log_likelihood": fit.log_likelihood,
+        "transition": fit.model.transition.tolist(),
+        "defect_rates": fit.model.defect_rates,
+        "defect_rate_intervals": rate_intervals.tolist(),
+        "wear": fit.model.wear,
+        "wear_intervals": wear_intervals.tolist(),
+        "scores": [
+            {"n_states": n, "log_likelihood": log_likelihood, "bic": bic}
+            for n, (log_likelihood, bic) in fit.scores.items()
+        ],
+        "rows": len(fit.log),
+        "inspected": int(fit.log.inspected.sum()),
+        "defective": int(fit.log.defective.sum()),
+        "cycles": len(fit.log.cycle_lengths()),
+        "warnings": fit.warnings,
+    }
+
+
+def print_blocks(*blocks: str | tuple[list[str], list[list[Any]]]) -> None:
+    """Print sentences and tables, with a blank line between them."""
+    texts = []
+    for block in blocks:
+        if isinstance(block, str):
+            texts.append(textwrap.fill(block, 88))
+            continue
+        rows = [[_printable(cell) for cell in row] for row in (block[0], *block[1])]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        texts.append("\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows))
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n\n".join(texts).encode(encoding, "backslashreplace").decode(encoding))
+
+
+def _printable(text: str) -> str:
+    """Names come from the log, and must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def _fit(options: argparse.Namespace) -> int:
+    from maintlib.data import wording
+    from maintlib.outputs import OutputFolder
+
+    folder = OutputFolder(options.out, options.force) if options.out else None
+    if folder:
+        folder.check(["fit.html"])
+    fit = fit_log(options)
+    if options.json:
+        print(json.dumps(fit_json(fit), indent=2))
+    else:
+        summary = wording.log_summary(fit.log)
+        print_blocks(summary, fit.verdict, wording.estimates(fit), wording.scores(fit))
+    if folder:
+        from maintlib.display.advice import report_html
+
+        folder.write({"fit.html": report_html(Path(options.log).name, fit)})
+        print(f"The report is at {folder.path / 'fit.html'}", file=sys.stderr)
+    return 0

@@ -1,0 +1,207 @@
+"""The stopping policy that uses the whole history, by point-based policy iteration.
+
+Each of a few hundred beliefs holds a *plan*: from each state, the rows that it will still run and
+the rows' worth that it will spoil. Backups improve the plans. Wear may take a hundred thousand
+rows, far too many to back up one by one, so the search first decides once in a long block of rows,
+and then refines those plans with shorter blocks. The links between plans form a controller, whose
+gain one linear solve gives exactly. So the gain reported is really earned, and is a lower bound on
+the optimum.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from maintlib.data.line import Line, class_chances
+from maintlib.data.rules import Controller, best_interval
+from maintlib.data.wear import TINY
+from maintlib.models.window.controllers import STOP, cycle_totals, spread_beliefs
+from maintlib.pomdp import POMDP, AlphaPolicy
+
+_MOST_CLASSES = 40
+_ROUNDS, _SWEEPS, _BACKUPS = 4, 4, 20
+_TEMPER = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class StoppingPolicy:
+    """Keep running while some plan is worth more than stopping: ``(vectors @ b).max() > 0``.
+
+    Here ``b`` is the belief about the state in which the next row will be made. `controller` is
+    the same policy with a finite memory, or None if it never pays to maintain. `ceiling` is the
+    gain of someone who could see the state, which no policy exceeds.
+    """
+
+    vectors: np.ndarray
+    controller: Controller | None
+    ceiling: float
+
+    def __repr__(self) -> str:
+        plans = f"{len(self.vectors)} vectors" if self.controller else "never stop"
+        return f"StoppingPolicy({plans}, ceiling={self.ceiling:.4g})"
+
+    def stops(self, beliefs: np.ndarray) -> np.ndarray:
+        """Whether to maintain, at one belief or at a stack of them. A tie stops."""
+        return (beliefs @ self.vectors.T).max(axis=-1) <= 0
+
+    def gain(self, line: Line) -> float:
+        """The long-run profit in the time it takes to make one part."""
+        return self.controller.gain(line) if self.controller else line.never_gain()
+
+
+def solve_policy(
+    line: Line, rival: Controller | None = None, *, points: int = 200, seed: int = 0
+) -> StoppingPolicy:
+    """Search for the best policy, at up to `points` beliefs that are drawn afresh in each round.
+
+    The search starts from the best fixed interval and from `rival`, so it is no worse than they.
+    """
+    n, random = line.model.n_states, np.random.default_rng(seed)
+    floor, ceiling = line.never_gain() + line.costs.round_off, _foresight_gain(line)
+    never = StoppingPolicy(np.ones((1, n)), None, ceiling)
+    if ceiling <= floor:
+        return never
+    interval = best_interval(line)
+    ages = np.unique(np.geomspace(1, interval.rows or line.life(), 40).round())
+    plans = np.array([line.step_totals(int(age)) for age in ages])
+    best, best_gain = None, floor
+    for start in filter(None, (interval.controller(line), rival)):
+        plans = np.concatenate([plans, start.totals(line)])
+        if (gain := start.gain(line)) > best_gain:
+            best, best_gain = start, gain
+    # Time is charged at a trial gain. At `floor` itself, no plan would ever see a reason to stop.
+    trial = best_gain if best else (floor + ceiling) / 2
+
+    def worth(plans: np.ndarray) -> np.ndarray:
+        profit, time = line.cycle(plans[..., 0], plans[..., 1])
+        return profit - trial * time
+
+    def better(fresh: np.ndarray) -> np.ndarray:
+        improves = np.sum(beliefs * worth(fresh - plans), axis=1) >= 0
+        return np.where(improves[:, None, None], fresh, plans)
+
+    for block in _blocks(line, interval.rows):
+        edges = count_classes(line, block)
+        kernels, step = line.kernels(block, edges), line.step_totals(block)
+        beliefs = np.concatenate([np.eye(n)[:1], _reachable(kernels, worth(plans), points, random)])
+        plans = plans[(beliefs @ worth(plans).T).argmax(axis=1)]
+        ahead = np.einsum("bi,oij->boj", beliefs, kernels)
+        for _ in range(_SWEEPS):
+            for _ in range(_BACKUPS):
+                successors = _choose(ahead, worth(plans))
+                following = np.concatenate([plans, 0 * plans[:1]])[successors]  # the last is STOP
+                plans = better(step + np.tensordot(following, kernels, ((1, 2), (0, 2))).mT)
+            for_ever = cycle_totals(kernels, successors, step)
+            plans = better(for_ever)
+            if (gain := line.gain(*for_ever[0, 0])) > best_gain:
+                best, best_gain = Controller(_reached(successors), edges, block), gain
+            known = max(line.gain(*plans[0, 0]), best_gain)
+            trial = known if known > floor else (floor + 2 * trial) / 3
+    if best is None:
+        return never
+    vectors = worth(plans)
+    return StoppingPolicy(vectors[np.unique((beliefs @ vectors.T).argmax(axis=1))], best, ceiling)
+
+
+def _foresight_gain(line: Line) -> float:
+    """An upper bound: the gain of someone who sees the state, and stops on entering the best."""
+    stays = 1 / np.maximum(line.model.wear, TINY)
+    spoilt = np.cumsum(stays * line.model.defect_rates[:-1])
+    at_once = line.gain(1, line.model.defect_rates[0])
+    return max(at_once, *map(line.gain, np.cumsum(stays), spoilt), line.never_gain())
+
+
+def _blocks(line: Line, interval: int | None) -> list[int]:
+    """The rows to a decision in each round. A belief that barely moves needs too many nodes."""
+    rates, seen = line.model.defect_rates, line.sample_size * line.inspected_share
+    evidence = seen * np.ptp(np.arcsin(np.sqrt(rates))) ** 2  # grows with what one row tells
+    cycle = min(line.life(), interval or np.inf)
+    # More than about 20 defects in a block would make its kernels slow to form.
+    first = max(1, int(min(cycle / 20, 20 / (seen * rates[-1]))))
+    last = max(1, int(min(0.15 / evidence, cycle / 80, first)))
+    return [round(block) for block in np.geomspace(first, last, _ROUNDS)]
+
+
+def count_classes(line: Line, rows: int = 1) -> np.ndarray:
+    """The lowest count of defects in each class. Counts too many to list are pooled."""
+    size, rates = rows * line.sample_size, line.model.defect_rates
+    if size <= _MOST_CLASSES and rows == 1:
+        return np.arange(size + 1)
+    fewest = line.sample_size * max(1, rows * line.inspected_share / 2) * rates[0]
+    most = line.most_defects(rows)
+    # The square root of a count has a standard deviation of about a half.
+    spread = np.linspace(max(fewest**0.5 - 2, 0), most**0.5, _MOST_CLASSES) ** 2
+    return np.unique(np.append([0, 1], np.round(spread))).astype(int)
+
+
+def _choose(ahead: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """For each node and outcome, the node worth most at the belief that follows, or STOP."""
+    choices = np.empty(ahead.shape[:2], int)
+    options = np.concatenate([np.zeros_like(vectors[:1]), vectors]).T.copy()  # a tie stops
+    for outcome in range(ahead.shape[1]):
+        choices[:, outcome] = (ahead[:, outcome] @ options).argmax(axis=1) + STOP
+    return choices
+
+
+def _reachable(
+    kernels: np.ndarray, vectors: np.ndarray, count: int, random: np.random.Generator
+) -> np.ndarray:
+    """Well-spread beliefs from runs of the policy that sometimes overrun its stop.
+
+    Wear may be too slow to see in a short run. So each run draws its results from a state that
+    moves at a pace of its own, while its belief follows the true model.
+    """
+    runs, n = 32, kernels.shape[1]
+    cumulative, pace = np.cumsum(kernels.sum(axis=2), axis=0), np.geomspace(0.003, 0.3, runs)
+    beliefs, states, seen = np.eye(n)[[0] * runs], np.zeros(runs, int), []
+    for _ in range(300):
+        outcomes = (cumulative[:-1, states] < random.random(runs)).sum(axis=0)
+        beliefs = np.einsum("bi,bij->bj", beliefs, kernels[outcomes]) + 1e-200
+        beliefs /= beliefs.sum(axis=1, keepdims=True)
+        seen.append(beliefs**_TEMPER)
+        states = np.minimum(states + (random.random(runs) < pace), n - 1)
+        stopped = ((beliefs @ vectors.T).max(axis=1) <= 0) | (beliefs[:, -1] > 0.999)
+        again = stopped & (random.random(runs) < 0.5)
+        beliefs[again], states[again] = np.eye(n)[0], 0
+    # A root of the beliefs spreads out the tiny probabilities, where slow wear is first suspected.
+    met = np.concatenate(seen)
+    met /= met.sum(axis=1, keepdims=True)
+    chosen = spread_beliefs(met, count, int(random.integers(len(met)))) ** (1 / _TEMPER)
+    return chosen / chosen.sum(axis=1, keepdims=True)
+
+
+def _reached(successors: np.ndarray) -> np.ndarray:
+    """The same controller without the nodes that node 0 never leads to."""
+    nodes = np.array([0])
+    while len(more := np.setdiff1d(successors[nodes], np.append(nodes, STOP))):
+        nodes = np.append(nodes, more)
+    numbers = np.full(len(successors) + 1, STOP)
+    numbers[nodes] = np.arange(len(nodes))
+    return numbers[successors[nodes]]
+
+
+def as_pomdp(line: Line, policy: StoppingPolicy) -> tuple[POMDP, AlphaPolicy]:
+    """The machine and the policy in the library's standard form, which moves and then observes.
+
+    Its state is therefore the one that made the last row. A first state, "just maintained",
+    comes before any row. The rewards leave out the time that maintenance takes.
+    """
+    n, edges = line.model.n_states, count_classes(line)
+    run, maintain = np.zeros((2, n + 1, n + 1))
+    run[0, 1], run[1:, 1:], maintain[:, 0] = 1, line.model.transition, 1
+    rates = np.append(line.model.defect_rates[0], line.model.defect_rates)
+    chances = class_chances(edges, line.sample_size, rates).T
+    ranges = zip(edges, [*(edges[1:] - 1), line.sample_size], strict=True)
+    labels = [f"{low}{f' to {high}' * int(high > low)} defective" for low, high in ranges]
+    model = POMDP(
+        np.array([run, maintain]),
+        np.array([chances, np.tile(chances[0], (n + 1, 1))]),
+        np.array([run @ line.cycle(1, rates)[0], np.full(n + 1, -line.costs.maintenance_cost)]),
+        start=maintain[0],
+        states=("just maintained", *line.model.state_names),
+        actions=("run", "maintain"),
+        observations=("pass", "fail") if line.sample_size == 1 else tuple(labels),
+    )
+    vectors = np.concatenate([np.zeros((1, n + 1)), policy.vectors @ run[:, 1:].T])
+    vectors[1:, 0] = np.maximum(vectors[1:, 0], 1.0)  # a machine just maintained always runs
+    return model, AlphaPolicy(vectors, np.append(1, np.zeros(len(policy.vectors), int)))

@@ -1,0 +1,69 @@
+"""Running a rule on the hidden machine itself, row by row, to check its exact gain."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from maintlib.data.line import Line
+from maintlib.data.policy import StoppingPolicy, as_pomdp, count_classes
+from maintlib.data.rules import FixedInterval, WallRule
+from maintlib.errors import InputError, require_integer
+from maintlib.pomdp import update_belief
+
+LONGEST_CYCLE = 100_000
+
+# (age, cycles still running, defects found in each, whether each was inspected) -> which stop
+_Watcher = Callable[[int, np.ndarray, np.ndarray, np.ndarray], np.ndarray]
+
+
+def simulate_gain(
+    line: Line, rule: FixedInterval | WallRule | StoppingPolicy, cycles: int = 4000, seed: int = 0
+) -> tuple[float, float]:
+    """The profit per part over `cycles` cycles, and its standard error."""
+    require_integer("cycles", cycles, "[2, 1000000]")
+    random, stops = np.random.default_rng(seed), _watcher(line, rule, cycles)
+    wear, rates = np.append(line.model.wear, 0), np.array(line.model.defect_rates)
+    running, states = np.arange(cycles), np.zeros(cycles, int)
+    rows, spoilt = np.zeros((2, cycles))
+    for age in range(1, LONGEST_CYCLE + 1):
+        defects = random.binomial(line.sample_size, rates[states])
+        inspected = random.random(len(running)) < line.inspected_share
+        rows[running] += 1
+        spoilt[running] += defects / line.sample_size
+        states = states + (random.random(len(running)) < wear[states])
+        going = ~stops(age, running, defects * inspected, inspected)
+        running, states = running[going], states[going]
+        if not len(running):
+            break
+    else:
+        raise InputError(f"a cycle ran past {LONGEST_CYCLE:,} rows, which is too long to simulate")
+    gain = line.gain(rows.mean(), spoilt.mean())
+    profit, time = line.cycle(rows, spoilt)
+    length = time.mean() + line.costs.maintenance_duration
+    return gain, float((profit - gain * time).std(ddof=1) / length / np.sqrt(cycles))
+
+
+def _watcher(line: Line, rule: FixedInterval | WallRule | StoppingPolicy, cycles: int) -> _Watcher:
+    if isinstance(rule, FixedInterval):
+        return lambda age, running, *_: np.full(len(running), age == rule.rows)
+    if isinstance(rule, WallRule):
+        tally = np.zeros((cycles, rule.window // rule.block), int)
+
+        def count(age: int, running: np.ndarray, found: np.ndarray, _: np.ndarray) -> np.ndarray:
+            block, place = divmod(age - 1, rule.block)
+            column = block % tally.shape[1]
+            tally[running, column] = found + (place > 0) * tally[running, column]
+            return (tally[running].sum(axis=1) >= rule.defects) & (place == rule.block - 1)
+
+        return count
+    model, card = as_pomdp(line, rule)  # what the operator's card runs
+    beliefs, edges = np.tile(model.start, (cycles, 1)), count_classes(line)
+
+    def believe(_: int, running: np.ndarray, found: np.ndarray, seen: np.ndarray) -> np.ndarray:
+        results = np.searchsorted(edges, found[seen], side="right") - 1
+        beliefs[running[~seen]] = beliefs[running[~seen]] @ model.transition[0]
+        if seen.any():
+            beliefs[running[seen]] = update_belief(model, beliefs[running[seen]], "run", results)
+        return card.actions[(beliefs[running] @ card.vectors.T).argmax(axis=1)] == 1
+
+    return believe
