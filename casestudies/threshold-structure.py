@@ -36,8 +36,9 @@ from maintlib.display import (
     show_table,
 )
 from maintlib.display.beliefs import draw_alpha_vectors, region_panels
-from maintlib.display.diagram import draw_chain
-from maintlib.display.multistate import accuracy, show_agreement, tidy
+from maintlib.display.checks import show_agreement, tidy
+from maintlib.display.diagram import draw_matrix
+from maintlib.display.multistate import accuracy, stages_up_to
 from maintlib.display.style import BLUE, TRUTH, action_colour
 from maintlib.models.multistate import AlarmedMachine, Machine, require_small, solve, solve_forced
 from maintlib.pomdp import POMDP, solve_grid, update_belief
@@ -96,11 +97,7 @@ require_small(model)
 n_actions, n_states, n_signals = model.observation.shape
 wear = machine.transitions[0]
 fig, ax = figure(height=2.4)
-draw_chain(
-    ax,
-    {str(i + 1): (i, 0) for i in range(n_states)},
-    [(str(i + 1), str(j + 1), f"{wear[i, j]:.3g}") for i, j in np.argwhere(wear > 0)],
-)
+draw_matrix(ax, wear)
 show(
     fig,
     caption="How the hidden state moves in one period if you do nothing. State 1 is new.",
@@ -164,7 +161,7 @@ elif lows[-1] < 1e-9:
 else:
     rule = f"replaces when the chance of a good machine is from {lows[-1]:.4f} to {highs[-1]:.4f}"
 steps = np.diff(highs)
-wobbles = steps.min(initial=0) < -1e-3 and steps.max(initial=0) > 1e-3
+wobbles = bool(steps.min(initial=0) < -1e-3 and steps.max(initial=0) > 1e-3)
 say(
     f"At n = {horizon} the best policy {rule}. "
     + wobbles * "The boundary does not move one way as the horizon grows. A replacement is worth "
@@ -254,9 +251,8 @@ solution = solve_forced(machine, horizon)
 free = solve(model, horizon)
 
 # %% tags=["hide-input"]
-shown = [n for n in (1, 5, 10, 26, 52) if n < horizon] + [horizon]
 show(
-    region_panels({f"n = {n}": solution.stage(n) for n in shown}, machine.actions),
+    region_panels(stages_up_to(solution, 1, 5, 10, 26, 52), machine.actions),
     caption="The best action at each belief, with n decisions left and no alarm pending.",
     alt="Belief space at several stages, coloured by the best action.",
 )

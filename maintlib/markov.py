@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import splu, spsolve_triangular
 
 from maintlib.errors import InputError
 
@@ -66,10 +66,42 @@ def absorbing_totals(transient: Any, per_step: Any) -> np.ndarray:
         return per_step
     try:
         if sparse.issparse(transient):
-            return splu(sparse.csc_array(sparse.eye_array(size) - transient)).solve(per_step)
+            return _sparse_totals(sparse.csr_array(transient), per_step)
         return np.linalg.solve(np.eye(size) - transient, per_step)
     except (RuntimeError, np.linalg.LinAlgError):
         raise InputError("some states are never absorbed, so their totals are not finite") from None
+
+
+def _sparse_totals(transient: Any, per_step: np.ndarray) -> np.ndarray:
+    """Factorise only the states on or after a cycle. Those before need just a substitution.
+
+    Under a policy most states are passed once or never, so this is often a tenth of the work.
+    """
+    size = transient.shape[0]
+    _, labels = connected_components(transient, connection="strong")
+    last_cycle = np.flatnonzero(np.bincount(labels) > 1).max(initial=0)
+    core = int((labels <= last_cycle).sum())
+    # scipy numbers the classes so that moves lead downwards, but does not promise to.
+    ordered = (labels[transient.indices] <= np.repeat(labels, np.diff(transient.indptr))).all()
+    if not ordered or size - core < max(core, 1000):
+        return _factorised_totals(transient, per_step)
+    order = np.argsort(labels, kind="stable")
+    place = np.empty(size, transient.indices.dtype)
+    place[order] = np.arange(size)
+    moves = transient[order]
+    moves = sparse.csr_array((moves.data, place[moves.indices], moves.indptr), moves.shape)
+    totals, before = per_step[order], moves[core:]
+    totals[:core] = _factorised_totals(moves[:core, :core], totals[:core])
+    given = totals[core:] + before[:, :core] @ totals[:core]
+    system = sparse.eye_array(size - core, format="csr") - before[:, core:]
+    totals[core:] = spsolve_triangular(system, given, overwrite_A=True, overwrite_b=True)
+    return totals[place]
+
+
+def _factorised_totals(transient: Any, per_step: np.ndarray) -> np.ndarray:
+    system = sparse.eye_array(transient.shape[0], format="csr") - transient
+    # I - Q is diagonally dominant, so it needs no pivoting.
+    return splu(system.T, diag_pivot_thresh=0, relax=1, panel_size=1).solve(per_step, "T")
 
 
 def recurrent_classes(transition: Any) -> list[np.ndarray]:

@@ -68,18 +68,22 @@ def region_panels(
     policies: Mapping[str, AlphaPolicy],
     action_names: Sequence[str],
     state_names: Sequence[str] | None = None,
+    columns: int | None = None,
 ) -> Figure:
     """A figure with the regions of each policy under its title, and one legend."""
-    columns = len(policies) if len(policies) <= 4 else 3
+    columns = columns or (len(policies) if len(policies) <= 4 else 3)
     rows = -(-len(policies) // columns)
-    height = rows * (min(6.4 / columns, 2.4) + 0.6) + 0.4
+    height = rows * (min(6.4 / columns, 2.4) + 0.2) + 0.8
     fig, axes = figure(rows, columns, height, squeeze=False)
     shown: set[int] = set()
-    for ax, (title, policy) in zip(axes.flat, policies.items(), strict=False):
+    for panel, (title, policy) in enumerate(policies.items()):
+        ax = axes.flat[panel]
         shown.update(draw_regions(ax, policy, action_names, state_names, legend=False))
         ax.set_title(title, parse_math=False)
         if not ax.get_subplotspec().is_first_col():
             ax.set(ylabel="", yticks=[])
+        if panel < len(policies) - columns:
+            ax.set(xlabel="", xticks=[])
     for ax in axes.flat[len(policies) :]:
         ax.remove()
     colours = _colours(action_names, policy)

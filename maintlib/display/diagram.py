@@ -57,6 +57,20 @@ def draw_chain(
     ax.set_axis_off()
 
 
+def draw_matrix(ax: Axes, transition: np.ndarray) -> None:
+    """Draw the states of a transition matrix in a row, numbered from 1."""
+    nodes = {str(i + 1): (float(i), 0.0) for i in range(len(transition))}
+    moves = np.argwhere(transition > 0)
+    draw_chain(ax, nodes, [(str(i + 1), str(j + 1), f"{transition[i, j]:.3g}") for i, j in moves])
+
+
+def draw_steps(ax: Axes, *parts: str) -> None:
+    """Draw boxes in a row. `parts` alternates between a box and the arrow that leaves it."""
+    boxes, arrows = parts[::2], parts[1::2]
+    nodes = {box: (float(i), 0.0) for i, box in enumerate(boxes)}
+    draw_chain(ax, nodes, zip(boxes, boxes[1:], arrows, strict=False))
+
+
 def _arrow(bend: float) -> dict[str, Any]:
     return {"arrowstyle": "-|>", "color": _INK, "connectionstyle": f"arc3,rad={bend}"}
 

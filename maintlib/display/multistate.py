@@ -1,11 +1,11 @@
 """Passages that the chapters on AlDurgam's machines share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from maintlib.display.text import say, show_table
-from maintlib.pomdp import FiniteSolution
+from maintlib.display.text import show_table
+from maintlib.pomdp import AlphaPolicy, FiniteSolution
 
 
 def accuracy(*solutions: FiniteSolution) -> str:
@@ -23,32 +23,13 @@ def _size(solution: FiniteSolution) -> float:
     return float(np.abs(solution.policy.vectors).max())
 
 
-def tidy(values: float | np.ndarray, scale: float = 1.0) -> np.ndarray:
-    """`values`, with zero for whatever is mere round-off beside `scale`."""
-    return np.where(np.abs(values) > 1e-7 * abs(scale), values, 0.0)
-
-
 def show_matrix(matrix: np.ndarray, columns: Sequence[str], caption: str) -> None:
     """Display a matrix that has a row for each state."""
     rows = ([state, *row] for state, row in enumerate(matrix.round(5), start=1))
     show_table(["State", *columns], rows, caption, digits=5)
 
 
-def show_agreement(checks: Mapping[str, tuple[float, np.ndarray]], slack: float) -> None:
-    """Set each computed number beside the mean of its simulated runs, and fail if they differ.
-
-    They may differ by five standard errors, and by `slack` for events too rare to be drawn.
-    """
-    rows, worst = [], 0.0
-    for name, (computed, runs) in checks.items():
-        mean, error = runs.mean(), runs.std(ddof=1) / np.sqrt(len(runs))
-        if abs(mean - computed) > 5 * error + slack:
-            raise AssertionError(f"{name}: computed {computed:.6g}, but simulated {mean:.6g}")
-        error = float(tidy(error, mean))
-        worst = max(worst, abs(mean - computed) / error if error else 0.0)
-        rows.append([name, computed, mean, f"± {1.96 * error:.2g}"])
-    header = ["Quantity", "Computed", "Simulated", "95% margin"]
-    show_table(header, rows, f"The computation beside {len(runs):,} simulated runs.", digits=5)
-    gap = "The gap is" if len(rows) == 1 else "The largest gap is"
-    verdict = ", which chance explains." if worst < 3 else "."
-    say(f"{gap} {worst:.1f} standard errors{verdict}")
+def stages_up_to(solution: FiniteSolution, *stages: int) -> dict[str, AlphaPolicy]:
+    """The policy at each of `stages` that the horizon allows, and at the horizon, by title."""
+    shown = [n for n in stages if n < solution.horizon] + [solution.horizon]
+    return {f"n = {n}": solution.stage(n) for n in shown}

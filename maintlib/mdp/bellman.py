@@ -22,6 +22,9 @@ class Bellman:
         self.states = np.arange(model.n_states)
         if sparse.issparse(model.transition[0]):
             self.moves = sparse.vstack(model.transition, format="csr")
+            if max(self.moves.nnz, *self.moves.shape) < 2**31:  # short indices multiply faster
+                self.moves.indices = self.moves.indices.astype(np.int32)
+                self.moves.indptr = self.moves.indptr.astype(np.int32)
             longest_row = np.diff(self.moves.indptr).max()
         else:
             self.moves = np.concatenate(model.transition)
@@ -59,7 +62,13 @@ class Bellman:
 def first_best(worth: np.ndarray, slack: Any = None) -> np.ndarray:
     """In each state, the first action within `slack` of the best; by default, within rounding."""
     best = worth.max(axis=0)
-    return (worth >= best - (TIE * np.abs(best) if slack is None else slack)).argmax(axis=0)
+    short = worth < best - (TIE * np.abs(best) if slack is None else slack)
+    # The count of actions before the first good one; argmax over the first axis is far slower.
+    policy, all_short = np.zeros(len(best), np.intp), np.ones(len(best), bool)
+    for action_is_short in short[:-1]:
+        all_short &= action_is_short
+        policy += all_short
+    return policy
 
 
 def checked_policy(model: MDP, policy: Any) -> np.ndarray:

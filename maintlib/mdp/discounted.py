@@ -10,11 +10,27 @@ from maintlib.mdp.bellman import Bellman, checked_policy, first_best, require_eq
 from maintlib.mdp.model import MDP
 from maintlib.mdp.solution import Solution, warn_of_cap
 
+_SWEEPS = 10  # applications of a rule, where it is not evaluated exactly
+_ROUGH_ROUNDS, _EXACT_EVERY = 6, 3  # the first rules are too poor to deserve a linear solve
+
 
 def solve_discounted(
     model: MDP, method: str = "policy", tolerance: float = 1e-9, max_iterations: int = 100_000
 ) -> Solution:
-    """The best policy over an infinite horizon, for a discount below 1."""
+    r"""The best policy over an infinite horizon, for a discount below 1.
+
+    .. math:: V(i) = \max_a \Big[ r(i, a) + \beta \sum_j P_a(i, j) V(j) \Big]
+
+    Every method stops when MacQueen's bounds put each value within `tolerance` of the true one,
+    or as near as rounding allows, and returns the middle of those bounds.
+
+    Parameters
+    ----------
+    method : {"policy", "modified", "value"}
+        Value iteration only takes the maximum. Modified policy iteration then applies the
+        maximising rule ten more times. Policy iteration does too, but every third round it
+        evaluates the rule exactly, so that its work hardly grows as the discount nears 1.
+    """
     _check_discount(model)
     require_choice("method", method, ("value", "policy", "modified"))
     require_number("tolerance", tolerance, "[0, inf)")
@@ -31,12 +47,13 @@ def solve_discounted(
             break
         values = backed_up
         if method != "value":
-            policy = worth.argmax(axis=0)
+            policy = first_best(worth, 0)
             moves, reward = discount * step.chain(policy), step.under(policy, step.reward)
-            if method == "policy":
+            due = iterations > _ROUGH_ROUNDS and iterations % _EXACT_EVERY == 1
+            if method == "policy" and due:
                 values = absorbing_totals(moves, reward)
             else:
-                for _ in range(20):
+                for _ in range(_SWEEPS):
                     values = reward + moves @ values
     if not converged:
         warn_of_cap(iterations, error)

@@ -132,7 +132,7 @@ def test_repeated_and_forbidden_actions_and_an_unseen_observation_change_nothing
     assert policy.actions.max() < 3
 
 
-@pytest.mark.parametrize(("n_states", "horizon"), [(2, 40), (3, 30), (4, 6), (7, 5)])
+@pytest.mark.parametrize(("n_states", "horizon"), [(2, 40), (3, 30), (4, 12), (7, 5)])
 def test_a_tolerance_saves_vectors_and_the_stated_bound_holds(n_states, horizon):
     model = tiger() if n_states == 2 else random_model(3, n_states, "wearing", 1.0, 3, 2)
     beliefs, exact = random_beliefs(n_states, 3000), solve_finite(model, horizon, 1e-6)

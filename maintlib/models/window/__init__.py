@@ -12,14 +12,15 @@ from maintlib.models.window.dynamic import (
     window_beliefs,
     window_labels,
 )
-from maintlib.models.window.machine import HiddenMachine, WindowModel, linear_yields
+from maintlib.models.window.machine import HiddenMachine, WindowModel, model_yields
 from maintlib.models.window.optimum import solve_full_history, stopping_pomdp
 from maintlib.models.window.rules import Rule, age_costs, age_rule, count_rule, true_cost
-from maintlib.models.window.sensitivity import earliest_stops, expected_costs, study_ranges
+from maintlib.models.window.sensitivity import CASE_STUDY, earliest_stops, expected_costs, over_ranges, study_ranges
 from maintlib.models.window.simulation import simulate_rule
-from maintlib.models.window.static import solve_static, static_mdp, window_classes
+from maintlib.models.window.static import solve_static, static_example, static_mdp, window_classes
 
 __all__ = [
+    "CASE_STUDY",
     "HiddenMachine",
     "Rule",
     "WindowModel",
@@ -29,12 +30,14 @@ __all__ = [
     "count_rule",
     "earliest_stops",
     "expected_costs",
-    "linear_yields",
+    "model_yields",
+    "over_ranges",
     "simulate_rule",
     "solve_dynamic",
     "solve_full_history",
     "solve_stages",
     "solve_static",
+    "static_example",
     "static_mdp",
     "stopping_pomdp",
     "study_ranges",

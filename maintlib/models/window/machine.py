@@ -1,6 +1,7 @@
 """The machine: as the thesis describes it, and reduced to what the solvers need."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -158,6 +159,14 @@ class WindowModel:
                 f"memory, and the limit is {megabytes:g} MB. Use {fix}a lower max_age."
             )
 
+    def require_work(self, limit: float) -> None:
+        """Refuse a model whose recursion has more than `limit` cells, over all its stages."""
+        if (cells := self.stages * self.max_age * 2**self.window) > limit:
+            raise InputError(
+                f"stages times max_age times 2 to the power of the window ({self.window}) is "
+                f"{cells:,}, and the limit here is {limit:,.0f}. Lower one of them."
+            )
+
     @property
     def n_states(self) -> int:
         """The number of states of wear."""
@@ -184,10 +193,12 @@ class WindowModel:
         return HiddenMachine(wear, passes, running_cost, self.maintenance_cost, downtime)
 
 
-def linear_yields(n_states: int) -> tuple[float, ...]:
-    """Yields that fall evenly from 1 in the first state to 0 in the last."""
+def model_yields(n_states: int, given: Sequence[float] | None = None) -> tuple[float, ...]:
+    """The yields `given`, or else yields that fall evenly from 1 to 0."""
     require_integer("n_states", n_states, "[2, 1000]")
-    return tuple(np.linspace(1, 0, n_states).tolist())
+    if given is not None and len(given) != n_states:
+        raise InputError(f"yields has {len(given)} entries, but n_states is {n_states}")
+    return tuple(np.linspace(1, 0, n_states).tolist() if given is None else given)
 
 
 def _numbers(name: str, entries: Any, interval: str) -> tuple[float, ...]:

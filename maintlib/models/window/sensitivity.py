@@ -11,6 +11,19 @@ import numpy as np
 from maintlib.models.window.dynamic import solve_dynamic, solve_stages
 from maintlib.models.window.machine import WindowModel
 
+CASE_STUDY = WindowModel(  # Tables 6.1 and 6.2
+    yields=(0.99, 0.666, 0.333, 0.2),
+    failure_rate=0.01,
+    repair_probability=0.04,
+    false_negative=0.001,
+    maintenance_cost=1500,
+    bad_cost=25,
+    false_positive_cost=15,
+    false_negative_cost=10_000,
+    window=4,
+    max_age=250,
+    stages=800,
+)
 _COSTS = "maintenance_cost good_benefit bad_cost false_positive_cost false_negative_cost"
 
 
@@ -30,6 +43,14 @@ def study_ranges(model: WindowModel) -> dict[str, np.ndarray]:
     ends["false_positive"] = 0, max(0.2, model.false_positive)
     ends["false_negative"] = 0, max(0.01, model.false_negative)
     return {name: np.linspace(low, high, 5) for name, (low, high) in ends.items()}
+
+
+def over_ranges(
+    result: Callable[..., np.ndarray], model: WindowModel, *names: str
+) -> np.ndarray:
+    """`earliest_stops` or `expected_costs` over the `study_ranges` of the parameters named."""
+    ranges = study_ranges(model)
+    return result(model, **{name: ranges[name] for name in names})
 
 
 def earliest_stops(model: WindowModel, **values: Iterable[float]) -> np.ndarray:

@@ -11,10 +11,10 @@ from maintlib.models.window.rules import Rule
 
 @dataclass(frozen=True)
 class SimulatedCost:
-    """A simulated cost per period, and the half-width of its 95% confidence interval."""
+    """A simulated cost per period, and its standard error."""
 
     cost_rate: float
-    half_width: float
+    standard_error: float
 
 
 def simulate_rule(
@@ -51,4 +51,4 @@ def simulate_rule(
         running, state, memory = running[goes_on], moved[goes_on], memory[goes_on]
     rate = cost.sum() / length.sum()
     error = np.std(cost - rate * length, ddof=1) / length.mean() / np.sqrt(cycles)
-    return SimulatedCost(float(rate), float(1.96 * error))
+    return SimulatedCost(float(rate), float(error))

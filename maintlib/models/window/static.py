@@ -12,7 +12,7 @@ import numpy as np
 from maintlib import mdp
 from maintlib.errors import InputError
 from maintlib.markov import absorbing_totals, check_stochastic
-from maintlib.models.window.machine import RUN, STOP, WindowModel
+from maintlib.models.window.machine import RUN, STOP, WindowModel, model_yields
 from maintlib.models.window.rules import Rule, window_rule
 
 
@@ -89,6 +89,12 @@ class StaticSolution:
         """The final rule (or that of another pass's `stops`), for `true_cost`."""
         defects = self.window - np.bitwise_count(np.arange(2**self.window))
         return window_rule(np.isin(defects, self.final.stops if stops is None else stops), max_age)
+
+
+def static_example(n_states: int, window: int, error: float = 0.0) -> WindowModel:
+    """The machine of Table 4.1, whose inspection errs in either direction with chance `error`."""
+    yields = model_yields(n_states)
+    return WindowModel(yields, 0.01, false_positive=error, false_negative=error, window=window)
 
 
 def window_classes(model: WindowModel, prior: np.ndarray) -> WindowClasses:

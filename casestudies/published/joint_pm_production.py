@@ -1,0 +1,191 @@
+"""What Yao, Xie, Fu and Marcus (2005) print and prove, checked on their example."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maintlib.ledger import claim, lost, value
+from maintlib.models.joint import (
+    Plant,
+    backlog_revenue,
+    gap_percent,
+    solve_hedging,
+    solve_joint,
+    solve_sequential,
+    solve_without_stock,
+    weibull_hazard,
+)
+from maintlib.models.joint.theorems import (
+    clears_backlog,
+    highest_producing_stock,
+    idle_bound,
+    is_control_limit,
+    never_falls,
+    rows,
+)
+
+LOW = -20  # the theorems are about an unbounded stock, so keep clear of the range's lower end
+
+
+def records():
+    plant = Plant()
+    return example(plant) + general(plant) + limits(plant) + special_cases(plant)
+
+
+def example(plant):
+    joint, sequential = solve_joint(plant), solve_sequential(plant)
+    gap = gap_percent(sequential, joint)
+    worst = plant.stocks[gap.max(axis=1).argmax()]
+    part_load = plant.stocks[np.isin(joint.action, [1, 2]).any(axis=1)]
+    rising, falling = (np.diff(weibull_hazard(shape, 5, 0.2, 100)[:-1]) for shape in (4, 0.5))
+    where = "Section 2.1"
+    return [
+        claim(
+            where,
+            "The discrete Weibull hazard rises for a shape above 1, and falls for one below",
+            (rising >= 0).all() and (falling < 0).all(),
+        ),
+        claim(
+            "Figure 2",
+            "Making 1 and making 2 both occur, and only between stocks -5 and 5",
+            {1, 2} <= set(joint.action.flat) and np.abs(part_load).max() <= 5,
+            f"stocks {part_load.min()} to {part_load.max()}",
+        ),
+        claim("Figure 2", "At each stock, PM has a control limit", is_control_limit(joint.services)),
+        claim(
+            "Figure 2",
+            "The joint policy is not simple: the PM age both rises and falls with the stock",
+            np.ptp(np.sign(np.diff(joint.pm_age[rows(joint, LOW, 20)]))) == 2,
+        ),
+        value(where, "Control limit without stock", "21", solve_without_stock(plant).control_limit),
+        claim(
+            "Figure 4",
+            "The sequential policy costs up to 60% more (read as 60 to one significant digit)",
+            round(gap.max(), -1) == 60,
+            f"{gap.max():.1f}%",
+        ),
+        claim(
+            "Figure 4",
+            "It does worst where a plant is likely to operate (we ask for stocks -5 to 5)",
+            abs(worst) <= 5,
+            f"at stock {worst}",
+        ),
+        lost(
+            "Figures 2 to 4",
+            "The cells of the two policy maps and of the gap map",
+            "Our copy keeps only the captions. The chapter draws all three.",
+        ),
+    ]
+
+
+def general(plant):
+    wide = solve_joint(replace(plant, max_stock=130))
+    equal = solve_joint(replace(plant, cm_finish=plant.pm_finish))
+    highest, bound = highest_producing_stock(wide), idle_bound(plant)
+    return [
+        claim(
+            "Lemma 2",
+            "A smaller backlog never costs more",
+            never_falls(-wide.cost[rows(wide, LOW, 0)], axis=0),
+        ),
+        claim("Theorem 3", "With a backlog, do PM or clear it", clears_backlog(wide, LOW)),
+        claim(
+            "Theorem 5",
+            "If PM and CM take equally long, cost rises with age and PM has a control limit",
+            rises_to_a_limit(equal, 80),
+        ),
+        claim(
+            "Theorem 6",
+            "Above the stock of (30), do PM or nothing",
+            highest <= bound < 130,
+            f"production ends at {highest:g}; the bound is {bound:g}",
+        ),
+    ]
+
+
+def limits(plant):
+    deep = solve_joint(replace(plant, min_stock=-420, max_stock=10))
+    high = solve_joint(replace(plant, min_stock=-10, max_stock=300))
+    printed = plant.backlog_cost * plant.max_rate / (1 - plant.discount)
+    backlog, surplus = solve_without_stock(plant, printed), solve_without_stock(plant)
+
+    def misfit(revenue):
+        cost, limit = deep.cost_up[120], solve_without_stock(plant, revenue).cost  # stock -300
+        return np.abs(cost - cost[0] - limit + limit[0]).max()
+
+    return [
+        claim(
+            "Section 4.1",
+            "Under a deep backlog the PM age is that of (37)",
+            deep.pm_age[120] == backlog.control_limit,
+            f"{deep.pm_age[120]:g} at stock -300; {backlog.control_limit:g} in the limit",
+        ),
+        claim(
+            "Section 4.1",
+            "Under a deep backlog, a working period is worth q = c⁻P/(1 - β)",
+            misfit(printed) < 1,
+            f"costs by age are off by up to {misfit(printed):.0f}",
+            erratum="In (5b), parts made now first lower the backlog in the next period, but the "
+            "sum in (31) counts them at once. So q needs a factor β. With it, the costs by age at "
+            f"stock -300 match (37) to {misfit(backlog_revenue(plant)):.2f}. The control limit of "
+            "the example is the same either way.",
+        ),
+        claim(
+            "Section 4.1",
+            "Under a large stock the PM age is that of (37) with q = 0",
+            high.pm_age[-1] == surplus.control_limit,
+            f"{high.pm_age[-1]:g} at stock 300; {surplus.control_limit:g} in the limit",
+        ),
+        claim(
+            "Lemma 7, Theorem 8",
+            "In both limits, cost rises with age and PM has a control limit",
+            all(never_falls(x.cost) and is_control_limit(x.services) for x in (backlog, surplus)),
+        ),
+    ]
+
+
+def special_cases(plant):
+    hedging = solve_hedging(plant)
+    short, n_ages = rows(hedging, LOW, 0), len(plant.failure)
+    failed = plant.cm_cost + hedging.cost[:, -len(plant.cm_finish)]
+    # The example's own repair times do not meet (A2), so take falling chances of finishing.
+    finish = np.array([0.6, 0.5, 0.4])
+    free = solve_joint(replace(plant, pm_cost=0, pm_finish=finish, cm_finish=finish / 2))
+    in_pm, in_cm = np.split(free.cost[rows(free, LOW, 80), n_ages:], 2, axis=1)
+    instant = solve_joint(replace(plant, pm_cost=0, pm_finish=(1,)))
+    idles = instant.action == 0
+    return [
+        claim(
+            "Lemma 9",
+            "With a hedging point of 0, a smaller backlog never costs more",
+            never_falls(-hedging.cost_up[short], axis=0),
+        ),
+        claim(
+            "Lemma 10",
+            "With a hedging point of 0, a failed machine costs at least as much as a working one",
+            (failed[:, None] >= hedging.cost_up)[short].all(),
+        ),
+        claim(
+            "Lemma 11, Theorem 12",
+            "With a hedging point of 0, cost rises with age and PM has a control limit",
+            rises_to_a_limit(hedging, 0),
+        ),
+        claim("Lemma 13", "With free PM, cost rises with the time spent in PM", never_falls(in_pm)),
+        claim("Lemma 14", "With free PM, being in PM beats being in CM", (in_pm <= in_cm).all()),
+        claim(
+            "Lemma 15, Theorem 16",
+            "With free and faster PM, cost rises with age and PM has a control limit",
+            rises_to_a_limit(free, 80),
+        ),
+        claim(
+            "Section 4.3",
+            "With free PM that takes one period, idling is never best",
+            not idles.any(),
+            f"idle in {idles.sum()} states",
+        ),
+    ]
+
+
+def rises_to_a_limit(plan, high):
+    chosen = rows(plan, LOW, high)
+    return never_falls(plan.cost_up[chosen]) and is_control_limit(plan.services[chosen])

@@ -1,0 +1,135 @@
+"""What chapter 5 of the window thesis says of its nominal model. Its tables are lost."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from maintlib.ledger import claim, lost, value
+from maintlib.models.window import (
+    WindowModel,
+    expected_costs,
+    solve_stages,
+    window_beliefs,
+)
+
+READINGS = (
+    "Our earliest stops are at ages 2, 20, 5 and 50 for windows 00, 01, 10 and 11. We tried 240 "
+    "readings: the prior's age shifted by up to two periods either way; with and without a move "
+    "before the first part, before the cost and before the next result; a stop with and without "
+    "its extra period; and three ways to restart. With age counted from 0 or from 1, none changes "
+    "at exactly 5 and 17."
+)
+WINDOWS = range(1, 10)
+
+
+def records():
+    model = WindowModel()
+    return [*beliefs(model), *policy(model), *pre_posterior(model)]
+
+
+def beliefs(model):
+    prior = model.machine.priors(model.max_age)
+    posterior = window_beliefs(model)[0][model.window :]
+    curves = [prior, *posterior.transpose(1, 0, 2)]
+    peaks = [int(curve[:, 1].argmax()) for curve in (prior, posterior[:, 1], posterior[:, 3])]
+    after_defect = posterior[:, [0, 2], 0].max()
+    where = "Figures 5.2 to 5.6"
+    return [
+        claim(
+            where,
+            "The chance of state 1 falls with age, before and after any window",
+            all((np.diff(curve[:, 0]) < 0).all() for curve in curves),
+        ),
+        claim(
+            where,
+            "The chance of state 3 rises with age, before and after any window",
+            all((np.diff(curve[:, 2]) >= 0).all() for curve in curves),
+        ),
+        claim(
+            where,
+            "The chance of state 2 rises and then falls, for the prior and windows 01 and 11",
+            all(0 < peak < model.max_age - model.window for peak in peaks),
+        ),
+        claim(
+            "Figures 5.3 and 5.4",
+            "After 00 or 10, state 1 is negligible even when young (we ask for under 0.1)",
+            after_defect < 0.1,
+            f"at most {after_defect:.3f}",
+        ),
+    ]
+
+
+def policy(model):
+    by_stage = solve_stages(model).first_stop
+    first_stop = by_stage[-1]
+    changes = np.unique(first_stop)
+    return [
+        value("Section 5.4", "Age of the first change of policy", "5", changes[0], tried=READINGS),
+        value("Section 5.4", "Age of the next change", "17", changes[1], tried=READINGS),
+        claim(
+            "Section 5.4",
+            "A young machine runs on even after two defects",
+            first_stop[0] > model.window,
+            f"it stops at age {first_stop[0]}",
+            tried=READINGS,
+        ),
+        claim(
+            "Section 5.4",
+            "Far from the end, the policy no longer depends on the stage",
+            (by_stage[100:] == first_stop).all(),
+        ),
+        claim(
+            "Section 5.4",
+            "In the last three stages it runs on, unless the age limit will stop it anyway",
+            all((by_stage[n] >= model.max_age - n).all() for n in range(3)),
+        ),
+        claim(
+            "Figure 5.7",
+            "A bad part and then a good one stops later than the reverse",
+            first_stop[0b01] > first_stop[0b10],
+            f"ages {first_stop[0b01]} and {first_stop[0b10]}",
+        ),
+        lost(
+            "Tables 5.3 and 5.4, Figures 5.2 to 5.9",
+            "The table entries and the plotted values",
+            "Our copy keeps only the captions. The chapter draws them all.",
+        ),
+    ]
+
+
+def pre_posterior(model):
+    to_go = solve_stages(model).cost_to_go[1:]
+    settled = (to_go[19] - to_go[0]) / np.ptp(to_go)
+    costs = expected_costs(model, window=WINDOWS)
+    best = WINDOWS[costs.argmin()]
+    slower = replace(model, failure_rate=0.025, max_age=100)
+    best_if_slower = WINDOWS[expected_costs(slower, window=WINDOWS).argmin()]
+    return [
+        claim("Figure 5.8", "The cost to go rises with age", (np.diff(to_go) > -1e-9).all()),
+        claim(
+            "Figure 5.8",
+            "It is about level after age 20 (we ask for 90% of its rise by then)",
+            settled > 0.9,
+            f"{settled:.0%}",
+        ),
+        claim(
+            "Figure 5.9",
+            "The cost falls with the window, and then rises",
+            (np.diff(costs[:best]) < 0).all() and (np.diff(costs[best - 1 :]) > 0).all(),
+        ),
+        claim(
+            "Figure 5.9",
+            "The best window is 5 or 6",
+            best in (5, 6),
+            f"{best}; the costs at 4, 5, 6 are " + ", ".join(f"{x:.2f}" for x in costs[3:6]),
+            tried="The curve is flat there, and the answer moves between 4 and 7 with the reading "
+            "of the first part and of the restart. No reading that we tried also gives the ages 5 "
+            "and 17.",
+        ),
+        claim(
+            "Section 5.5.1",
+            "A longer life has a longer best window",
+            best_if_slower > best,
+            f"{best_if_slower} at twice the life",
+        ),
+    ]

@@ -1,0 +1,110 @@
+"""Figures and passages that the three chapters on the moving window share."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from maintlib.display.checks import show_estimates
+from maintlib.display.figures import figure
+from maintlib.display.style import BLUE, GREY, ORANGE, PALETTE, TRUTH, action_colour
+from maintlib.models.window import Rule, WindowModel, simulate_rule, true_cost, window_labels
+from maintlib.models.window.comparison import Comparison
+
+PARAMETER_LABELS = {
+    "maintenance_cost": "Cost of maintenance",
+    "bad_cost": "Cost of a bad part caught",
+    "good_benefit": "Benefit of a good part",
+    "failure_rate": "Failure rate (per period)",
+    "false_negative_cost": "Cost of a bad part passed",
+    "false_positive": "Chance of failing a good part",
+    "repair_probability": "Chance that a repair ends",
+    "false_positive_cost": "Cost of a good part failed",
+    "false_negative": "Chance of passing a bad part",
+}
+
+
+def draw_stops(ax: Axes, stop: np.ndarray, columns: list[str], first: int = 0) -> None:
+    """Colour a table of run or stop. Its rows count upwards from `first`."""
+    colours = [action_colour("run"), action_colour("stop")]
+    extent = (-0.5, len(columns) - 0.5, first - 0.5, first + len(stop) - 0.5)
+    look = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "vmin": 0, "vmax": 1}
+    ax.imshow(stop, cmap=ListedColormap(colours), extent=extent, **look)  # type: ignore[arg-type]
+    every = -(-len(columns) // 32)
+    turned = 90 if sum(map(len, columns)) > 40 else 0
+    ax.set_xticks(range(0, len(columns), every), columns[::every], rotation=turned)
+    ax.locator_params(axis="y", integer=True)
+    if every == 1:
+        ax.vlines(np.arange(0.5, len(columns) - 1), *extent[2:], color="white", lw=1)
+    handles = [Patch(color=colours[0], label="Run"), Patch(color=colours[1], label="Stop")]
+    ax.legend(handles=handles, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+
+
+def decision_diagram(rule: Rule, window: int) -> Figure:
+    fig, ax = figure(height=3.6)
+    draw_stops(ax, rule.stop, window_labels(window))
+    ax.set(xlabel="Window (oldest part first; 1 is a pass)", ylabel="Age (parts)")
+    return fig
+
+
+def draw_sensitivity(ax: Axes, name: str, values: np.ndarray, stops: np.ndarray) -> None:
+    """The earliest stop against one parameter, with a line for each window."""
+    labels = window_labels(stops.shape[1].bit_length() - 1)
+    ax.plot(values, stops[:, 1:-1], color=GREY, lw=0.6, alpha=0.7)
+    ax.plot(values, stops[:, -1], "s-", color=BLUE, ms=4, label=f"{labels[-1]}: all pass")
+    ax.plot(values, stops[:, 0], "o-", color=ORANGE, ms=4, label=f"{labels[0]}: all fail")
+    ax.set_xlabel(PARAMETER_LABELS[name], fontsize=9)
+    ax.locator_params(axis="x", nbins=3)
+
+
+def interaction_figure(
+    grids: Mapping[tuple[str, str], np.ndarray], ranges: Mapping[str, np.ndarray], quantity: str
+) -> Figure:
+    """For each pair of parameters, lines of `quantity` against the first, and its contours."""
+    fig, axes = figure(len(grids), 2, height=2.3 * len(grids), width_ratios=[1.15, 1])
+    for (lines, contours), ((across, other), grid) in zip(axes, grids.items(), strict=True):
+        styles = zip(ranges[other], grid.T, PALETTE, "os^vD", strict=False)
+        for level, column, colour, marker in styles:
+            lines.plot(ranges[across], column, marker=marker, ms=3, c=colour, label=f"{level:.3g}")
+        lines.legend(fontsize=7, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+        lines.set_ylabel(quantity, fontsize=9)
+        contours.set_ylabel(PARAMETER_LABELS[other], fontsize=9)
+        if np.ptp(grid) > 1e-9 * np.abs(grid).max():
+            drawn = contours.contour(ranges[across], ranges[other], grid.T, 6, colors=TRUTH)
+            drawn.set(linewidth=0.9, linestyle="solid")
+            contours.clabel(drawn, fontsize=7)
+        else:
+            contours.set(xlim=ranges[across][[0, -1]], ylim=ranges[other][[0, -1]])
+            contours.text(0.5, 0.5, "No effect", ha="center", transform=contours.transAxes)
+        for ax in lines, contours:
+            ax.set_xlabel(PARAMETER_LABELS[across], fontsize=9)
+            ax.locator_params(axis="x", nbins=3)
+    return fig
+
+
+def ranking_figure(comparison: Comparison) -> Figure:
+    """Every rule's true cost, dearest first, against the bound that no rule can beat."""
+    ranked = comparison.ranked()
+    fig, ax = figure(height=1 + 0.26 * len(ranked))
+    costs, rows = [each.cost_rate for each in ranked], range(len(ranked))
+    ax.hlines(rows, comparison.optimum.lower, costs, color="#CCCCCC")
+    ax.scatter(costs, rows, zorder=3, c=[BLUE if "dynamic" in r.name else ORANGE for r in ranked])
+    ax.axvline(comparison.optimum.lower, color=TRUTH, ls=":")
+    ax.set_yticks(rows, [each.name for each in ranked])
+    ax.set(xlabel="True cost per period (further left is better)", ylim=(len(ranked) - 0.5, -0.5))
+    return fig
+
+
+def show_simulated_costs(model: WindowModel, rules: Mapping[str, Rule]) -> None:
+    """Set each rule's exact cost beside a simulation of the hidden machine."""
+    exact = {name: true_cost(model.machine, rule) for name, rule in rules.items()}
+    cycles = min(20_000, int(2e6 / max(cost.parts for cost in exact.values())))
+    checks = {}
+    for name, rule in rules.items():
+        simulated = simulate_rule(model, rule, cycles)
+        checks[name] = exact[name].cost_rate, simulated.cost_rate, simulated.standard_error
+    dearest = max(model.good_benefit, model.false_negative_cost, model.maintenance_cost, 1)
+    show_estimates(checks, f"{cycles:,} cycles", slack=dearest / cycles)

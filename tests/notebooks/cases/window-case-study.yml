@@ -1,0 +1,2 @@
+never-wears: {failure_rate: 0, max_age: 3, window: 1, stages: 10}
+makes-a-loss: {yields: [0.9, 0.4], good_benefit: 0, maintenance_cost: 0, max_age: 40, stages: 100, repair_probability: 1}
