@@ -201,8 +201,7 @@ show(
 chosen = widths[scores.round(9).argmin()]
 say(
     f"By this score the best window is **{chosen}**. "
-    + "More data cannot hurt in itself. A longer window scores worse only because the machine is "
-    "made to run until the window is full." * (chosen < widths[-1] and bool(np.ptp(scores) > 1e-9))
+    + "A longer window has more data, but the machine is made to run until that window is full." * (chosen < widths[-1] and bool(np.ptp(scores) > 1e-9))
 )
 
 # %% [markdown]

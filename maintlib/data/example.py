@@ -1,11 +1,14 @@
 """The log that ships with the package. It is simulated, so the truth behind it is known."""
 
 from datetime import datetime, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
 from maintlib.data.line import Costs
 from maintlib.data.log import InspectionLog
+from maintlib.data.reading import read_log
 from maintlib.data.wear import WearModel
 
 TRUE_MODEL = WearModel(wear=(0.01, 0.02), defect_rates=(0.02, 0.12, 0.45))
@@ -25,6 +28,14 @@ def _presses() -> dict[str, tuple[InspectionLog, np.ndarray]]:
 def true_states() -> np.ndarray:
     """The state, from 0, behind each row of the log."""
     return np.concatenate([states for _, states in _presses().values()])
+
+
+def load() -> InspectionLog:
+    """The log, read as any user's file is."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "log.csv")
+        path.write_text(log_text(), encoding="utf-8")
+        return read_log(path)
 
 
 def log_text() -> str:

@@ -8,7 +8,7 @@ from maintlib.data.policy import as_pomdp
 from maintlib.display.figures import encode
 from maintlib.display.logs import draw_log, draw_policy
 from maintlib.display.operator import card_html
-from maintlib.display.publish import asset
+from maintlib.display.publish import asset, is_draft, publish
 from maintlib.display.text import table_html
 
 _MOST_CHARTS, _MOST_CARDS = 8, 24
@@ -29,6 +29,12 @@ def report_html(name: str, fit: WearFit, advice: Advice | None = None) -> str:
         policy=encode(draw_policy(advice)) if advice else "",
         cards=[Markup(card) for card in operator_cards(fit, advice)] if advice else [],
     )
+
+
+def show_card(fit: WearFit, advice: Advice) -> None:
+    """Display the first machine's card in a notebook."""
+    card = operator_cards(fit, advice)[0]
+    publish({"text/html": "<p>The operator's card.</p>" if is_draft() else card})
 
 
 def operator_cards(fit: WearFit, advice: Advice) -> list[str]:

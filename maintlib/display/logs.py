@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from maintlib.data import Advice, InspectionLog, WearFit
 from maintlib.data.wording import unit
+from maintlib.display.beliefs import draw_regions
 from maintlib.display.figures import figure
 from maintlib.display.style import GREY, MEASURED, TRUTH, action_colour
 from maintlib.models.control_chart import p_chart_limits
+from maintlib.pomdp import AlphaPolicy
 
 _WORN_COLOURS = ("#DCECF7", "#A9D3EE", "#56B4E9", "#2B93CE", "#0072B2", "#003B5C")
 _LEGEND: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "frameon": False}
@@ -80,31 +81,14 @@ def _p_chart(ax: Any, log: InspectionLog, rows: range, origin: int) -> None:
 
 def draw_policy(advice: Advice) -> Figure:
     """Where the policy runs and where it stops, with each machine's place."""
-    model, names = advice.line.model, advice.line.model.state_names
-    flat = model.n_states == 2
-    fig, ax = figure(height=1.9 if flat else 3.6)
-    last, between = np.meshgrid(*2 * [np.linspace(0, 1, 301)])
-    middle = np.zeros_like(between) if flat else between
-    shares = [middle / max(model.n_states - 2, 1)] * (model.n_states - 2)
-    beliefs = np.stack([1 - middle - last, *shares, last], axis=-1)
-    stops = np.array([advice.policy.stops(line @ model.transition) for line in beliefs])
-    colours = [action_colour("run"), action_colour("maintain")]
-    region = np.ma.array(stops, float, mask=beliefs[..., 0] < -1e-9)
-    ax.contourf(last, between, region, levels=[-0.5, 0.5, 1.5], colors=colours)
-    handles: list[Any] = [
-        Patch(color=colour, label=label)
-        for colour, label in zip(colours, ("keep running", "maintain"), strict=True)
-    ]
+    model = advice.line.model
+    running = advice.policy.vectors @ model.transition.T  # by the state that made the last row
+    vectors = np.vstack([running, np.zeros(model.n_states)])
+    policy = AlphaPolicy(vectors, np.append(np.zeros(len(running), int), 1))
+    fig, ax = figure(height=1.9 if model.n_states == 2 else 3.6)
+    draw_regions(ax, policy, ["keep running", "maintain"], model.state_names)
     if model.n_states <= 3:  # with more states a machine need not lie in the slice drawn
         now = np.array([machine.belief for machine in advice.machines])
-        height = np.full(len(now), 0.5) if flat else now[:, 1]
-        style = {"color": TRUTH, "mec": "w", "clip_on": False, "label": "a machine now"}
-        handles += ax.plot(now[:, -1], height, "o", **style)
-    ax.set_xlabel(f"Probability that the machine is {names[-1]}")
-    if flat:
-        ax.set_yticks([])
-    else:
-        shared = f"{names[1]} to {names[-2]},\nshared equally" if len(names) > 3 else names[1]
-        ax.set_ylabel(f"Probability that it is {shared}")
-    ax.legend(handles=handles, **_LEGEND)
+        height = now[:, 1] if model.n_states == 3 else np.full(len(now), 0.5)
+        ax.plot(now[:, 0], height, "o", color=TRUTH, mec="w", clip_on=False, zorder=3)
     return fig

@@ -88,7 +88,7 @@ def test_class_transitions_are_the_sum_over_every_window(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_stationary_policy_is_where_the_stages_settle(seed):
-    model = random_model(seed, stages=600)
+    model = random_model(seed, stages=600, repair_probability=0.3)
     policy, staged = solve_dynamic(model), solve_stages(model)
     one_more = solve_stages(replace(model, stages=601))
     assert staged.first_stop[-1].tolist() == policy.first_stop.tolist()

@@ -1,0 +1,2 @@
+never-maintain: {maintenance_cost: 1e7, states: 2}
+always-maintain: {maintenance_cost: 0, maintenance_duration: 0, good_profit: 0}

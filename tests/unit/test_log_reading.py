@@ -1,0 +1,128 @@
+from datetime import datetime, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+
+from maintlib.data import read_log
+from maintlib.errors import InputError
+
+RNG = np.random.default_rng(0)
+FAILED = RNG.random(60) < 0.2
+RENEWED = np.arange(60) % 10 == 0
+MACHINES = ["Fräse"] * 30 + ["Presse"] * 30
+TIMES = [datetime(2025, 1, 10, 6) + timedelta(hours=9 * row) for row in range(60)]
+HEADER = ["time", "machine", "result", "maintenance"]
+
+
+def rows(words=("pass", "fail"), stamp="%Y-%m-%d %H:%M", yes="yes"):
+    return [
+        [time.strftime(stamp) if stamp else time, machine, words[int(failed)], yes * int(renewed)]
+        for time, machine, failed, renewed in zip(TIMES, MACHINES, FAILED, RENEWED, strict=True)
+    ]
+
+
+def text(table, separator=",", end="\n"):
+    return "".join(separator.join(row) + end for row in table)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read_content(content, name="log.csv", **options):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_log(tmp_path / name, **options)
+
+    return read_content
+
+
+def assert_is_the_clean_log(log):
+    assert log.defective.tolist() == FAILED.tolist()
+    assert log.maintained.tolist() == RENEWED.tolist()
+    assert log.inspected.all()
+    assert log.machines == (("Fräse", 30), ("Presse", 30))
+
+
+CLEAN = [HEADER, *rows()]
+SAVED = {
+    "clean": text(CLEAN),
+    "byte-order mark and CRLF": text(CLEAN, end="\r\n").encode("utf-8-sig"),
+    "UTF-16 with tabs": text(CLEAN, "\t").encode("utf-16"),
+    "Windows-1252 with semicolons": text(CLEAN, ";").encode("cp1252"),
+    "capitals and spaces": text([[h.upper() for h in HEADER], *rows(("PASS", "Fail"))], " , "),
+    "OK and NOK": text([HEADER, *rows(("OK", "NOK"), yes="x")]),
+    "good and bad": text([HEADER, *rows(("good", "bad"), yes="1")]),
+    "yes and no": text([HEADER, *rows(("yes", "no"))]),
+    "ones under 'defective'": text([["time", "machine", "Defective?", "PM"], *rows("01")]),
+    "decimal commas": text([["time", "machine", "failed", "PM"], *rows(("0,0", "1,0"))], ";"),
+    "a title and empty rows": text([["Line 4, January"], [], *CLEAN[:9], [""] * 4, *CLEAN[9:]]),
+    "no header": text(rows()),
+    "day first": text([HEADER, *rows(stamp="%d.%m.%Y %H:%M")]),
+    "month first": text([HEADER, *rows(stamp="%m/%d/%y %I:%M %p")]),
+    "named months": text([HEADER, *rows(stamp="%d %b %Y %H:%M:%S")]),
+    "newest first": text([HEADER, *rows()[::-1]]),
+    "shuffled": text([HEADER, *RNG.permutation(rows()).tolist()]),
+}
+
+
+@pytest.mark.parametrize("way", SAVED)
+def test_a_log_reads_the_same_however_it_was_saved(read, way):
+    assert_is_the_clean_log(read(SAVED[way]))
+
+
+def test_a_workbook_reads_the_same_and_other_sheets_are_mentioned(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [["Inspections"], [], HEADER, *rows(stamp=None)]:
+        book.active.append(row)
+    book.create_sheet("Notes").append(["not a log"])
+    book.save(tmp_path / "log.xlsx")
+    log = read_log(tmp_path / "log.xlsx")
+    assert_is_the_clean_log(log)
+    assert any("'Notes'" in note for note in log.notes)
+
+
+def test_options_name_the_columns_and_the_failure(read):
+    columns = {"time": "Zeit", "machine": "Anlage", "result": "Befund", "maintenance": 4}
+    table = [["Zeit", "Anlage", "Befund", "Wartung"], *rows("AB")]
+    assert_is_the_clean_log(read(text(table), columns=columns, fail="b"))
+
+
+def test_samples_and_parts_that_were_not_inspected(read):
+    samples = read("inspected;defective\n20;1\n;\n25,0;0\n20;n/a\n")
+    assert (samples.inspected.tolist(), samples.defective.tolist()) == ([20, 25, 0], [1, 0, 0])
+    parts = read("part,result\n1,pass\n2,\n3,fail\n")
+    assert parts.inspected.tolist() == [1, 0, 1]
+    assert any("not inspected: 1" in note for note in parts.notes)
+
+
+def test_an_empty_row_is_no_part_and_the_note_says_how_to_write_one(read):
+    log = read("result\npass\n\nn/a\nfail\n\n")
+    assert log.inspected.tolist() == [1, 0, 1]
+    assert any("Empty rows skipped: 1. Write n/a" in note for note in log.notes)
+
+
+def test_whatever_is_left_out_is_noted(read):
+    notes = " ".join(read("Report\nresult,shift\npass,A\n,\nfail,B\nresult,shift\nTotal,2\n").notes)
+    for part in "above the table", "'shift'", "Empty rows", "repeats of the header", "totals":
+        assert part in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("result\n0\n1\n", "nothing says which.*--fail"),
+        ("time,result\n01/02/2025,pass\n02/01/2025,fail\n", "day from the month.*--dates"),
+        ("result\npass\npas\nfail\n", "row 3, column 'result': 'pas'"),
+        ("result,maintenance\npass,maybe\n", "row 2, column 'maintenance'"),
+        ("inspected,defective\n5,6\n", "row 2, column 'defective': 6 defective, but 5"),
+        ("inspected,defective\n5,1\n-5,0\n", "row 3, column 'inspected'"),
+        ("time,result\n2025-01-01,pass\n2025-02-31,fail\n", "row 3, column 'time'"),
+        ('result,note\npass,"open\nfail,x\n', "quotation mark"),
+        ("colour,weight\nred,1.5\n", "--result-column"),
+        ("result\n", "no rows"),
+        ("", "empty"),
+        (b"\x89PNG\r\n\x1a\n\x00\x00", "not a text file"),
+    ],
+)
+def test_what_is_wrong_or_ambiguous_is_named(read, content, message):
+    with pytest.raises(InputError, match=message):
+        read(content)
