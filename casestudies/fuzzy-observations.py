@@ -118,7 +118,9 @@ other_exponent = None if exponent == 1 else 1
 signals = {
     "Grades": machine.signal,
     f"e = {exponent:g}" if exponent else "e = divisor": fuzzified,
-    "e = 1" if other_exponent else "e = divisor": replace(machine, exponent=other_exponent).fuzzified,
+    "e = 1" if other_exponent else "e = divisor": replace(
+        machine, exponent=other_exponent
+    ).fuzzified,
 }
 _, chosen, other = signals
 show_matrix(
@@ -199,7 +201,10 @@ show(
     alt="Overlapping membership functions, above three curves of the updated belief.",
 )
 apart = float(tidy(np.abs(averaged - bayes).max()))
-say(f"Both rules agree wherever a reading is in one set. Elsewhere they differ by up to {apart:.2g}.")
+say(
+    "Both rules agree wherever a reading is in one set. Elsewhere they differ by up to "
+    f"{apart:.2g}."
+)
 
 # %% [markdown]
 # ## Does it reproduce?
@@ -292,6 +297,7 @@ say(f"""
 #
 # A small exponent flattens the memberships, and a large one lets the largest entry decide.
 
+
 # %% tags=["hide-input"]
 def draw(e, n):
     matrix = replace(machine, exponent=e).fuzzified
@@ -315,7 +321,8 @@ explore(
 #   exponent chosen.
 # - The result is a new assumption, and not a summary of the old one. Test it for being a garbling.
 # - If you have the grades, use them. If you must merge them, add up their chances.
-# - Overlapping sets remove the jump at a boundary. Weighing likelihoods keeps the belief calibrated.
+# - Overlapping sets remove the jump at a boundary. Weighing likelihoods keeps the belief
+#   calibrated.
 
 # %% tags=["hide-input"]
 record_results(
@@ -351,7 +358,9 @@ assert np.allclose(rows[:2], [[0.635, 0.365], [0.75, 0.25]], atol=1e-3)
 
 # %% tags=["solution"]
 loom = GradedMachine()
-promises = {e: solve(loom.pomdp(replace(loom, exponent=e).fuzzified), 5).value for e in (0.5, 1, 2, 4)}
+promises = {
+    e: solve(loom.pomdp(replace(loom, exponent=e).fuzzified), 5).value for e in (0.5, 1, 2, 4)
+}
 assert np.ptp(list(promises.values())) > 0.1
 show_table(["Exponent", "Promised value"], promises.items(), digits=5)
 say("The promise moves with a number that no measurement of the loom can fix.")

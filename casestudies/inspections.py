@@ -590,7 +590,8 @@ draw_intervals(ax, asset, [(1, BLUE, "-"), (0.1, GREEN, "--"), (0.01, PURPLE, "-
 show(
     fig,
     caption=f"Cost against the interval, for the model fitted to the {schemes[plan.scheme]} scheme, "
-    "and with inspections ten and a hundred times cheaper and quicker. A dot marks a best interval.",
+    "and with inspections ten and a hundred times cheaper and quicker. A dot marks a best "
+    "interval.",
     alt="Three curves of yearly cost against the inspection interval, and the level cost of never "
     "inspecting.",
 )

@@ -207,7 +207,8 @@ say(f"A new machine with an empty shelf will cost **{joint.cost_new_empty:.6g}**
 # $$ (joint-age-only)
 #
 # The office takes $q = 0$. The first age at which it starts PM is its *control limit*. The
-# production office then does the best that it can around that rule. This is the *sequential* policy.
+# production office then does the best that it can around that rule. This is the *sequential*
+# policy.
 
 # %%
 control_limit = solve_without_stock(plant).control_limit
@@ -348,8 +349,18 @@ show_table(
             wears_out and pm_cost <= cm_cost,
             has_limit(equal_times),
         ],
-        [6, f"Make nothing above a stock of {bound:g}".replace("inf", "infinity"), holding_cost > 0, highest <= bound],
-        [8, "Both limits have a control limit", wears_out, all(map(theorems.is_control_limit, limits))],
+        [
+            6,
+            f"Make nothing above a stock of {bound:g}".replace("inf", "infinity"),
+            holding_cost > 0,
+            highest <= bound,
+        ],
+        [
+            8,
+            "Both limits have a control limit",
+            wears_out,
+            all(map(theorems.is_control_limit, limits)),
+        ],
         [12, "With a hedging point of zero, PM has one", wears_out, has_limit(hedging, 0)],
         [
             16,
@@ -518,7 +529,8 @@ say("A slow press takes longest to recover from a badly timed stop, so it gains 
 # ### Exercise 3: never stop with an empty shelf
 #
 # Suppose that a service may start only when the shelf holds at least two units. `solve_joint` takes
-# `allowed`, a table by action, stock and age. Add the rule to the paper's example. What does it cost?
+# `allowed`, a table by action, stock and age. Add the rule to the paper's example. What does it
+# cost?
 
 # %% tags=["solution"]
 allowed = np.ones((example.pm_action + 1, len(example.stocks), 1), bool)

@@ -144,7 +144,8 @@ moved = max(disagreement(by_error[0].stage(n), by_error[0.2].stage(n)) for n in 
 say(
     f"An error of 20% changes the action on at most {moved:.1%} of all beliefs. "
     + "The replace region grows with the error: the less you will learn by waiting, the less "
-    "reason there is to wait. " * bool((np.diff(list(replacing.values())) > 1e-9).all())
+    "reason there is to wait. "
+    * bool((np.diff(list(replacing.values())) > 1e-9).all())
     + accuracy(*by_error.values())
 )
 
@@ -200,7 +201,9 @@ for period in range(horizon):
     belief = update_belief(model, belief, action, reading)
 
 scale = np.abs(machine.rewards).max() * horizon
-show_agreement({"Value of a new machine": (solution.value, earned)}, solution.error_bound + scale / 1e3)
+show_agreement(
+    {"Value of a new machine": (solution.value, earned)}, solution.error_bound + scale / 1e3
+)
 
 # %% [markdown]
 # ## Going further: what is a better gauge worth?
@@ -240,7 +243,8 @@ show(
     alt="Two curves that start at the value with a perfect gauge; the trusting one is never higher.",
 )
 gauge_worth, ignoring_cost, all_information = tidy(
-    np.array([perfect.value - solution.value, solution.value - naive, np.ptp(informed_curve)]), scale
+    np.array([perfect.value - solution.value, solution.value - naive, np.ptp(informed_curve)]),
+    scale,
 ).clip(0)
 say(f"""
     At n = {horizon}, replacing this chapter's gauge by a perfect one is worth **{gauge_worth:.3g}**.
@@ -253,6 +257,7 @@ say(f"""
 # ## Explore
 #
 # Raise the error rate, and set the policy beside the one for a perfect gauge.
+
 
 # %% tags=["hide-input"]
 def draw(rate, n):
@@ -299,9 +304,9 @@ record_results(
 
 # %% [markdown] tags=["solution"]
 # Before the reading the belief is $(0.7, 0.2, 0.1)$. A perfect gauge has likelihoods
-# $(0, 0.3, 0.8)$, so state 1 is ruled out. With 20% error they are $(0.1, 0.31, 0.66)$. The products
-# are $(0.07, 0.062, 0.066)$, and state 1 has chance $0.07 / 0.198 = 0.354$. It is still the
-# likeliest state.
+# $(0, 0.3, 0.8)$, so state 1 is ruled out. With 20% error they are $(0.1, 0.31, 0.66)$. The
+# products are $(0.07, 0.062, 0.066)$, and state 1 has chance $0.07 / 0.198 = 0.354$. It is still
+# the likeliest state.
 
 # %% tags=["solution"]
 for rate, expected in (0, 0), (0.2, 0.07 / 0.198):

@@ -248,7 +248,8 @@ gain = float(tidy(score.ose - max(scores["Always slowest"].ose, scores["Always f
 say(
     f"The best policy's weakest factor is {min(factors, key=factors.get)}. " * bool(score.ose > 0)
     + (
-        f"The freedom to change speed adds {100 * gain:.2g} points of OSE to the better fixed speed."
+        f"The freedom to change speed adds {100 * gain:.2g} points of OSE to the better fixed "
+        "speed."
         if gain > 0
         else "A fixed speed does as well as a changing one."
     )
@@ -259,6 +260,7 @@ say(
 # ## Explore
 #
 # Change how much the slowest speed makes, and how much of the week a replacement leaves for work.
+
 
 # %% tags=["hide-input"]
 def draw(slowest, uptime):

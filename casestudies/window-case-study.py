@@ -218,10 +218,10 @@ say(f"""
 # %% [markdown]
 # ## Does it reproduce?
 #
-# The thesis prints no result of this study as a number, so the ledger checks each direction that its
-# text claims. All seven sensitivities hold, for every window. A few remarks on the shapes of curves
-# do not, over our ranges. One interaction comes out the other way round: we find that the cost of
-# maintenance matters *less* when repairs are slow.
+# The thesis prints no result of this study as a number, so the ledger checks each direction that
+# its text claims. All seven sensitivities hold, for every window. A few remarks on the shapes of
+# curves do not, over our ranges. One interaction comes out the other way round: we find that the
+# cost of maintenance matters *less* when repairs are slow.
 
 # %% tags=["hide-input"]
 show_ledger("window-case-study")
@@ -243,8 +243,8 @@ show_simulated_costs(model, {rules[key].name: rules[key].rule for key in checked
 # ## Going further: the ranking
 #
 # Here is every kind of rule on one machine, each within the age limit. Besides the thesis's two
-# designs there is a *count rule*: the cheapest "$k$ defects in the last $W$", for $W$ up to 8, found
-# by computing the true cost of each. It ignores the age, and needs no recursion at all.
+# designs there is a *count rule*: the cheapest "$k$ defects in the last $W$", for $W$ up to 8,
+# found by computing the true cost of each. It ignores the age, and needs no recursion at all.
 
 # %% tags=["hide-input"]
 show(
@@ -278,7 +278,11 @@ show_table(
 lost, lost_by_count = (rules[key].cost_rate - optimal for key in (window, "count"))
 say(
     f"The dynamic window of {window} gives up **{max(lost, 0):.3g}** a period"
-    + (f", which is {max(lost, 0) / -optimal:.0%} of the attainable profit. " if optimal < 0 else ". ")
+    + (
+        f", which is {max(lost, 0) / -optimal:.0%} of the attainable profit. "
+        if optimal < 0
+        else ". "
+    )
     + f"The {rules['count'].name} gives up **{max(lost_by_count, 0):.3g}**. "
     + "So a simpler chart does better, because it was chosen by its true cost."
     * bool(lost_by_count < lost - 1e-9)
@@ -310,16 +314,17 @@ show_table(
 )
 
 # %% [markdown]
-# A window is enough when it holds the evidence that the decision needs. If one defect all but proves
-# wear, stop at the first. If a worn machine shows several defects within a few parts, a count rule
-# chosen by its true cost wins nearly everything. If wear shows only as a slow drift in a low defect
-# rate, the evidence is spread over more parts than a short window holds, and it pays to track the
-# belief.
+# A window is enough when it holds the evidence that the decision needs. If one defect all but
+# proves wear, stop at the first. If a worn machine shows several defects within a few parts, a
+# count rule chosen by its true cost wins nearly everything. If wear shows only as a slow drift in a
+# low defect rate, the evidence is spread over more parts than a short window holds, and it pays to
+# track the belief.
 # {doc}`/casestudies/your-data` makes this comparison for your own machine.
 #
 # ## Explore
 #
 # The two parameters that a manager can most easily change are the price and the speed of a service.
+
 
 # %% tags=["hide-input"]
 def draw(price, speed):
@@ -365,8 +370,8 @@ record_results(
 
 # %% [markdown] tags=["solution"]
 # A good part costs $0.01 \times 15 - 0.99 \times 100 = -98.85$. A bad one costs
-# $0.999 \times 25 + 0.001 \times 10000 = 34.975$, so the rare escapes are over a quarter of it. With
-# a yield of 0.2 the last state costs $0.2 \times -98.85 + 0.8 \times 34.975 = 8.21$.
+# $0.999 \times 25 + 0.001 \times 10000 = 34.975$, so the rare escapes are over a quarter of it.
+# With a yield of 0.2 the last state costs $0.2 \times -98.85 + 0.8 \times 34.975 = 8.21$.
 
 # %% tags=["solution"]
 assert np.isclose(CASE_STUDY.machine.running_cost[-1], 8.21)

@@ -5,9 +5,9 @@
 # drill that has run all week is probably the drill. The rule of {doc}`/casestudies/window-static`
 # cannot tell the two apart, and it needs a prior that is awkward to find.
 #
-# The window thesis {cite:p}`windowthesis` mends both with one counter: the number of parts since the
-# last maintenance. The age gives the prior, and the window updates it. The rule is still a chart for
-# the wall, now with a row for each age. In this chapter you will learn
+# The window thesis {cite:p}`windowthesis` mends both with one counter: the number of parts since
+# the last maintenance. The age gives the prior, and the window updates it. The rule is still a
+# chart for the wall, now with a row for each age. In this chapter you will learn
 #
 # - how age and evidence combine, and why the order of the results now matters;
 # - how to read a decision diagram;
@@ -50,8 +50,8 @@ from maintlib.models.window.rules import window_rule
 # ## The model
 #
 # The machine, its inspection and its occupancy costs $A$ are those of
-# {doc}`/casestudies/window-static`. Its wear matrix is $P$, and $Z(j, o)$ is the chance of result $o$
-# in state $j$. We write a window oldest part first, with 1 for a pass and 0 for a failure.
+# {doc}`/casestudies/window-static`. Its wear matrix is $P$, and $Z(j, o)$ is the chance of result
+# $o$ in state $j$. We write a window oldest part first, with 1 for a pass and 0 for a failure.
 #
 # The age $t$ counts the parts made since maintenance. Of the first $t - W$ we remember nothing, so
 # they only age the machine. Each of the last $W$ both ages it and gives a result:
@@ -61,8 +61,8 @@ from maintlib.models.window.rules import window_rule
 # $$ (dynamic-posterior)
 #
 # Here $e_1$ is the belief in a new machine, and $D_o$ is the diagonal matrix of $Z(\cdot, o)$. The
-# state may now change inside the window, so a failure and then a pass is not the same news as a pass
-# and then a failure.
+# state may now change inside the window, so a failure and then a pass is not the same news as a
+# pass and then a failure.
 
 # %% tags=["hide-input"]
 fig, ax = figure(height=1.3)
@@ -119,7 +119,9 @@ posteriors, chances = window_beliefs(model)  # by age and window
 labels, ages = window_labels(window), np.arange(max_age + 1)
 shown = sorted({0, 1, len(labels) - 2, len(labels) - 1})
 curves = {"Age alone": priors} | {
-    f"After {labels[w]}": np.where((ages >= window) & (chances[:, w] > 0), posteriors[:, w].T, np.nan).T
+    f"After {labels[w]}": np.where(
+        (ages >= window) & (chances[:, w] > 0), posteriors[:, w].T, np.nan
+    ).T
     for w in shown
 }
 fig, axes = figure(2, 3, height=4, sharey=True)
@@ -163,8 +165,8 @@ show_table(
 )
 newest_fails, oldest_fails = policy.first_stop[[-2, len(labels) // 2 - 1]]
 say(
-    f"A window of failures stops the machine from age {policy.first_stop[0]}, and a window of passes "
-    f"from age {policy.first_stop[-1]}. "
+    f"A window of failures stops the machine from age {policy.first_stop[0]}, and a window of "
+    f"passes from age {policy.first_stop[-1]}. "
     + f"One failure stops it from age {newest_fails} if it is the newest part, but only from age "
     f"{oldest_fails} if it is the oldest: the passes since then speak for the machine."
     * bool(newest_fails < oldest_fails)
@@ -201,7 +203,8 @@ show(
 chosen = widths[scores.round(9).argmin()]
 say(
     f"By this score the best window is **{chosen}**. "
-    + "A longer window has more data, but the machine is made to run until that window is full." * (chosen < widths[-1] and bool(np.ptp(scores) > 1e-9))
+    + "A longer window has more data, but the machine is made to run until that window is full."
+    * (chosen < widths[-1] and bool(np.ptp(scores) > 1e-9))
 )
 
 # %% [markdown]
@@ -229,8 +232,8 @@ show_simulated_costs(model, {each.name: each.rule for each in (ours, age_only, o
 # %% [markdown]
 # ## Going further: what the window really costs
 #
-# Equation {eq}`dynamic-posterior` assumes that we know nothing of the parts before the window. But we
-# do know something: they did not stop the machine. A machine that has survived the rule is
+# Equation {eq}`dynamic-posterior` assumes that we know nothing of the parts before the window. But
+# we do know something: they did not stop the machine. A machine that has survived the rule is
 # healthier than its age suggests. So the recursion is wrong about its own cost.
 #
 # To see how much a window gives away, we also need the best policy on the *full* history. That is a
@@ -258,8 +261,8 @@ show(
 first_defect = comparison.rules["first defect"].cost_rate
 say(
     f"With a window of {window} the recursion believes in {policy.gain:.5g} a period. Its policy "
-    f"really costs **{ours.cost_rate:.5g}**. Age alone gives {age_only.cost_rate:.5g}, and the full "
-    f"history **{optimal.cost_rate:.5g}**. By true cost the best of these windows is "
+    f"really costs **{ours.cost_rate:.5g}**. Age alone gives {age_only.cost_rate:.5g}, and the "
+    f"full history **{optimal.cost_rate:.5g}**. By true cost the best of these windows is "
     f"{widths[real.round(9).argmin()]}. "
     + f"Yet simply stopping at the first defect costs {first_defect:.5g}, which beats them all. Where "
     "one result says so much, waiting for a window to fill is a handicap."
@@ -270,6 +273,7 @@ say(
 # ## Explore
 #
 # A dearer stop moves every boundary up. A longer window splits each column in two.
+
 
 # %% tags=["hide-input"]
 def draw(price, width):

@@ -82,8 +82,8 @@ show(
 # %% [markdown]
 # ## The model
 #
-# The machine has $N$ states. In each period it wears by one state with chance $p = N\lambda$, so its
-# mean life is $1/\lambda$. It then makes a part, which is good with chance $y_j$ in state $j$.
+# The machine has $N$ states. In each period it wears by one state with chance $p = N\lambda$, so
+# its mean life is $1/\lambda$. It then makes a part, which is good with chance $y_j$ in state $j$.
 # Inspection fails a good part with chance $\varepsilon_+$, and passes a bad one with chance
 # $\varepsilon_-$. So a part is *reported* defective with chance
 #
@@ -180,7 +180,8 @@ show_table(
 # left,
 #
 # $$
-# V_n(k) = \min \Big[ b_k \cdot A + \sum_{l} T(k, l) V_{n-1}(l), \;\; C_m + V_{n-1}(\text{down}) \Big],
+# V_n(k) = \min \Big[ b_k \cdot A + \sum_{l} T(k, l) V_{n-1}(l), \;\; C_m + V_{n-1}(\text{down})
+# \Big],
 # $$ (static-bellman)
 #
 # where $V_n(\text{down}) = \rho V_{n-1}(0) + (1 - \rho) V_{n-1}(\text{down})$, since a repaired
@@ -298,8 +299,8 @@ show_table(
 # ## Does it reproduce?
 #
 # Nearly every entry of Tables 4.2 to 4.11 does, down to probabilities of $10^{-18}$, and so does
-# every rule. The few that differ contradict other numbers in their own tables. The thesis notes that
-# small windows do not converge, but not that they cycle.
+# every rule. The few that differ contradict other numbers in their own tables. The thesis notes
+# that small windows do not converge, but not that they cycle.
 
 # %% tags=["hide-input"]
 show_ledger("window-static")
@@ -362,6 +363,7 @@ say(
 # ## Explore
 #
 # Widen the window, or make inspection worse, and see what the operator would conclude from it.
+
 
 # %% tags=["hide-input"]
 def draw(width, error):

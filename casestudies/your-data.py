@@ -13,8 +13,8 @@
 # - what the best policy saves, and how sure that saving is;
 # - what a rule on the wall gives up.
 #
-# To run it on your own file, give the file and your costs. {doc}`/book/logs` describes the file, and
-# the `maintlib advise` command that writes the same advice as a report.
+# To run it on your own file, give the file and your costs. {doc}`/book/logs` describes the file,
+# and the `maintlib advise` command that writes the same advice as a report.
 #
 # ```text
 # maintlib run your-data -p log=plant.csv -p maintenance_cost=400 --out my-plant
@@ -25,7 +25,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from maintlib.data import Costs, InspectionLog, WearModel, advise, example, fit_wear, read_log, wording
+from maintlib.data import (
+    Costs,
+    InspectionLog,
+    WearModel,
+    advise,
+    example,
+    fit_wear,
+    read_log,
+    wording,
+)
 from maintlib.data.line import Line
 from maintlib.data.rules import FixedInterval, WallRule, best_interval
 from maintlib.data.simulation import simulate_gain
@@ -49,8 +58,8 @@ from maintlib.display.style import BLUE, GREY, ORANGE, TRUTH
 # ## The model
 #
 # After maintenance the machine is in state 1. Each row of the log is a sample of $m$ parts, often
-# just one. In state $i$ each part is defective with chance $d_i$, and $d_1 \le \dots \le d_N$. After
-# the row the machine wears by one state with chance $p_i$. Those chances fill the matrix $P$.
+# just one. In state $i$ each part is defective with chance $d_i$, and $d_1 \le \dots \le d_N$.
+# After the row the machine wears by one state with chance $p_i$. Those chances fill the matrix $P$.
 #
 # We never see the states, so the chance of a cycle's results is a sum over every path of states.
 # Let $D_t$ be the diagonal matrix that holds, for each state, the binomial chance of row $t$'s
@@ -80,7 +89,9 @@ parts_per_sample = None  # parts made from one sample to the next; optional numb
 states = None  # number of states, or none to choose by BIC; optional integer in [1, 6]
 fail = None  # the result that means a failed part, if it is not plain; optional text
 dates = None  # what 01/02 means; optional one of day-first, month-first
-order = None  # the order of the rows, to ignore their times; optional one of oldest-first, newest-first
+order = (
+    None  # the order of the rows, to ignore their times; optional one of oldest-first, newest-first
+)
 sheet = None  # the sheet of a workbook; optional text
 encoding = None  # the code page of a text file; optional text
 result_column = None  # heading or number, if it is not called result; optional text
@@ -150,8 +161,8 @@ show(
 # %% [markdown]
 # ## The advice
 #
-# Maintenance starts the machine afresh, so the long-run profit of any rule is that of one cycle over
-# its length:
+# Maintenance starts the machine afresh, so the long-run profit of any rule is that of one cycle
+# over its length:
 #
 # $$
 # g = \frac{E[\text{good parts}] \, r - E[\text{bad parts}] \, c - C_m}{E[\text{parts}] + \tau} .
@@ -180,7 +191,10 @@ else:
         alt="The beliefs at which the policy keeps running, and those at which it maintains.",
     )
     show_table(*wording.machines(advice, data), "What to do now, at the end of the log.")
-    say("The operator needs none of the theory. This card starts where the first machine's log ends.")
+    say(
+        "The operator needs none of the theory. This card starts where the first machine's log "
+        "ends."
+    )
     show_card(fit, advice)
 
 # %% [markdown]
@@ -227,7 +241,9 @@ if advice is not None:
     }
     quick = advice.line.life() < 2000 and (advice.interval.rows or np.inf) < 5000
     rules = {name: rule for name, rule in rules.items() if rule and quick}
-checks = {name: (advice.gains[name], *simulate_gain(advice.line, rule)) for name, rule in rules.items()}
+checks = {
+    name: (advice.gains[name], *simulate_gain(advice.line, rule)) for name, rule in rules.items()
+}
 
 # %% tags=["hide-input"]
 if checks:
@@ -262,12 +278,12 @@ show_table(
 )
 
 # %% [markdown]
-# A short log gets the number of states wrong, and can still give a good decision: the profit is flat
-# near its peak. A log that is too short gets no advice.
+# A short log gets the number of states wrong, and can still give a good decision: the profit is
+# flat near its peak. A log that is too short gets no advice.
 #
-# So does a log without wear. The SECOM data {cite:p}`secom2008` are a real record of a semiconductor
-# line, in which failures become *rarer* over time. A wear chain cannot explain that any better than
-# a constant rate can, and `maintlib fit` says so.
+# So does a log without wear. The SECOM data {cite:p}`secom2008` are a real record of a
+# semiconductor line, in which failures become *rarer* over time. A wear chain cannot explain that
+# any better than a constant rate can, and `maintlib fit` says so.
 #
 # ## Explore
 #
@@ -286,7 +302,9 @@ def draw(service, scrap):
     ax.semilogx(lengths, gains, color=BLUE, label="Fixed interval")
     ax.axhline(never, color=GREY, ls=":", label="Never maintain")
     if best.rows:
-        ax.plot(best.rows, best.gain(priced), "o", color=ORANGE, mec=TRUTH, label=f"Best: {best.rows}")
+        ax.plot(
+            best.rows, best.gain(priced), "o", color=ORANGE, mec=TRUTH, label=f"Best: {best.rows}"
+        )
     reach = abs(best.gain(priced) - never) or abs(never) or 1
     ax.set(ylim=(never - 0.3 * reach, best.gain(priced) + 0.2 * reach))
     ax.set(xlabel="Rows between maintenances", ylabel="Profit per part")
@@ -299,7 +317,9 @@ explore(
     draw,
     caption=f"The profit of each fixed interval, on the {'fitted' if advice else 'example'} machine.",
     alt="Profit per part against the interval between maintenances",
-    service=Slider("Cost of maintenance", [price / 4, price, 4 * price], 0.0, 8 * price, value=price),
+    service=Slider(
+        "Cost of maintenance", [price / 4, price, 4 * price], 0.0, 8 * price, value=price
+    ),
     scrap=Slider("Loss on a bad part", [loss / 4, loss, 4 * loss], 0.0, 8 * loss, value=loss),
 )
 
@@ -307,7 +327,8 @@ explore(
 # ## Takeaways
 #
 # - Record every maintenance. Without that, the log is one long cycle and shows wear at most once.
-# - First ask whether a constant defect rate explains the log. If so, stopping the machine is no cure.
+# - First ask whether a constant defect rate explains the log. If so, stopping the machine is no
+#   cure.
 # - Quote a saving with its interval, and against the best fixed interval as well as against habit.
 # - The model assumes that wear goes with use and that maintenance cures it. Look at the p-chart for
 #   anything else, such as a bad batch of material.
@@ -326,14 +347,14 @@ record_results(
 #
 # ### Exercise 1: a likelihood by hand
 #
-# A machine has defect rates $(0.1, 0.5)$, and wears with chance $0.2$ after each part. Its first part
-# passes and its second fails. Use {eq}`data-likelihood` to find the chance of that, and the chance
-# that the second part came from the worn state.
+# A machine has defect rates $(0.1, 0.5)$, and wears with chance $0.2$ after each part. Its first
+# part passes and its second fails. Use {eq}`data-likelihood` to find the chance of that, and the
+# chance that the second part came from the worn state.
 
 # %% [markdown] tags=["solution"]
 # The first part is made in state 1, and passes with chance $0.9$. The two paths then have chances
-# $0.9 \times 0.8 \times 0.1 = 0.072$ and $0.9 \times 0.2 \times 0.5 = 0.09$. So $L = 0.162$, and the
-# worn state has chance $0.09 / 0.162 = 5/9$.
+# $0.9 \times 0.8 \times 0.1 = 0.072$ and $0.9 \times 0.2 \times 0.5 = 0.09$. So $L = 0.162$, and
+# the worn state has chance $0.09 / 0.162 = 5/9$.
 
 # %% tags=["solution"]
 two_parts = InspectionLog(inspected=[1, 1], defective=[0, 1], maintained=[True, False])
@@ -367,4 +388,6 @@ for share in (1, 0.5, 0.1):
 assert profits[1] > profits[0.5] > profits[0.1]
 show_table(["Share inspected", "Profit per part"], profits.items())
 limit = min((profits[1] - profits[share]) / (1 - share) for share in (0.5, 0.1))
-say(f"About {limit:.2g} an inspection: the profit gained, over the extra inspections for each part.")
+say(
+    f"About {limit:.2g} an inspection: the profit gained, over the extra inspections for each part."
+)

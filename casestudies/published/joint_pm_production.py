@@ -51,7 +51,9 @@ def example(plant):
             {1, 2} <= set(joint.action.flat) and np.abs(part_load).max() <= 5,
             f"stocks {part_load.min()} to {part_load.max()}",
         ),
-        claim("Figure 2", "At each stock, PM has a control limit", is_control_limit(joint.services)),
+        claim(
+            "Figure 2", "At each stock, PM has a control limit", is_control_limit(joint.services)
+        ),
         claim(
             "Figure 2",
             "The joint policy is not simple: the PM age both rises and falls with the stock",

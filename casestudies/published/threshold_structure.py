@@ -205,5 +205,6 @@ def _example_5_2():
     yield lost(
         "Appendix A",
         "The policy that the listing plots",
-        "The listing prints no result, and our copy ends before the routine that values the future.",
+        "The listing prints no result, and our copy ends before the routine that values the "
+        "future.",
     )

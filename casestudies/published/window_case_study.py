@@ -53,7 +53,9 @@ def direction(where, what, grid, sign, axis=0, **note):
 
 def larger(where, what, first, second, **note):
     """A claim that the first of two effects is the larger."""
-    return claim(f"Section {where}", what, first > second, f"{first:.3g} against {second:.3g}", **note)
+    return claim(
+        f"Section {where}", what, first > second, f"{first:.3g} against {second:.3g}", **note
+    )
 
 
 def stops(*names):
@@ -172,7 +174,7 @@ def pre_posterior():
         claim(
             "Figure 6.17",
             "The costs lie within the figure's axis, from -30 to 0",
-            -30 < costs.min() and costs.max() < 0,
+            costs.min() > -30 and costs.max() < 0,
             f"{costs.min():.1f} to {costs.max():.1f}",
         ),
         claim(

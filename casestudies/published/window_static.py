@@ -193,7 +193,9 @@ def rule_claim(what, n_states, error, windows, defects):
 def more_states():
     def first_converged(n_states, error):
         windows = range(2, 10)
-        return next(w for w in windows if solve_static(static_example(n_states, w, error)).converged)
+        return next(
+            w for w in windows if solve_static(static_example(n_states, w, error)).converged
+        )
 
     needed = np.array([[first_converged(n, error) for error in (0, IMPERFECT)] for n in (3, 4, 5)])
     where, what = "Section 4.4", "Smallest window that converges: 4 states"

@@ -1,7 +1,9 @@
 """The value that each point-based solver has secured after five seconds."""
 
 import contextlib
+import io
 import signal
+import sys
 
 import numpy as np
 
@@ -22,13 +24,24 @@ def ours(path):
 
 
 def toolkit(path, method):
+    sys.stdout = sys.stderr = io.StringIO()  # it prints as it goes
     import pomdp_toolkit
     from pomdp_toolkit import solvers
 
     model, best = read_pomdp(path), [-np.inf]
     n_actions, n_states, n_observations = model.observation.shape
     shape = (n_states, n_actions, n_states, n_observations)
-    peer = pomdp_toolkit.POMDP(
+
+    class Model(pomdp_toolkit.POMDP):
+        """Its draws of a single state or signal fail on numpy 2.4, so they go by way of arrays."""
+
+        def transition(self, s, a, **options):
+            return super().transition(np.atleast_1d(s), np.atleast_1d(a), **options).squeeze()
+
+        def observe(self, s_p, a, **options):
+            return super().observe(np.atleast_1d(s_p), np.atleast_1d(a), **options).squeeze()
+
+    peer = Model(
         n_states,
         n_actions,
         n_observations,

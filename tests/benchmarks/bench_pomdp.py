@@ -8,7 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from maintlib.pomdp import simulate, solve_discounted, solve_finite
-from tests.benchmarks.harness import Measurement, Row, against_peer, growth, measure, measure_command
+from tests.benchmarks.harness import (
+    Measurement,
+    Row,
+    against_peer,
+    growth,
+    measure,
+    measure_command,
+)
 from tests.pomdps import reference_accuracy, reference_cases, reference_model, tiger
 from tests.reference import SETTING, reference_folder
 
@@ -32,10 +39,18 @@ def pomdp_solve(case, horizon, known):
     with tempfile.TemporaryDirectory() as folder:
         # Without a horizon it may stop at the residual that guarantees the same error as ours.
         residual = ERROR * abs(known["value"]) * (1 - discount) / discount
-        command = ["pomdp-solve", "-pomdp", reference_folder() / "pomdp" / case["file"], "-o", "out"]
+        command = [
+            "pomdp-solve",
+            "-pomdp",
+            reference_folder() / "pomdp" / case["file"],
+            "-o",
+            "out",
+        ]
         command += ["-method", "incprune", "-discount", str(discount)]
         ending = ["-stop_criteria", "bellman", "-stop_delta", f"{residual:.15f}"]
-        timing = measure_command(command + (["-horizon", str(horizon)] if horizon else ending), cwd=folder)
+        timing = measure_command(
+            command + (["-horizon", str(horizon)] if horizon else ending), cwd=folder
+        )
         numbers = np.array(Path(folder, "out.alpha").read_text().split(), float)
     vectors = numbers.reshape(-1, 1 + len(model.states))[:, 1:]
     return Measurement(timing.seconds, timing.megabytes, float((vectors @ model.start).max()))
@@ -64,7 +79,9 @@ def rows():
     if ratios:
         mean = statistics.geometric_mean(ratios)
         outcome = f"{mean:.1f} times the peer's speed"
-        yield Row(f"Geometric mean of {len(ratios)}{stored}", None, None, outcome, "at least 3", mean >= 3)
+        yield Row(
+            f"Geometric mean of {len(ratios)}{stored}", None, None, outcome, "at least 3", mean >= 3
+        )
     else:
         yield Row(f"Skipped: the reference files are absent; {SETTING} names their folder")
     yield growth("Tiger runs, from 10,000 to 100,000", *(measure(simulator, 10**k) for k in (4, 5)))

@@ -1,4 +1,4 @@
-"""What the benchmarks share.
+"""What the benchmarks share. They read peak memory as Linux reports it.
 
 A module ``bench_<topic>.py`` defines ``rows()``, which yields `Row` objects, and
 ``python -m tests.benchmarks [topic ...]`` prints them as Markdown tables. Each contender runs in
@@ -7,15 +7,23 @@ A benchmark asserts that the answers agree before it yields a row.
 """
 
 import multiprocessing
-import os
-import resource
+import re
 import statistics
 import subprocess
-import tempfile
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
+
+# A child inherits its parent's peak memory, so commands start from a process of under 10 MB.
+LAUNCHER = """
+import os, sys, time
+start = time.perf_counter()
+_, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
+print("", time.perf_counter() - start, usage.ru_maxrss, status, file=sys.stderr)
+"""
 
 
 @dataclass(frozen=True)
@@ -56,7 +64,7 @@ def _time_here(prepare, arguments, repeats, warm):
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    peak = int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
     return Measurement(statistics.median(times), peak, answer)
 
 
@@ -64,17 +72,13 @@ def measure_command(command, *, repeats=3, cwd=None):
     """Time a whole process. The answer is its standard output."""
     times, peak = [], 0.0
     for _ in range(repeats):
-        with tempfile.TemporaryFile("w+") as output:
-            start = time.perf_counter()
-            process = subprocess.Popen(command, cwd=cwd, stdout=output, stderr=subprocess.DEVNULL)
-            _, status, usage = os.wait4(process.pid, 0)
-            times.append(time.perf_counter() - start)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            assert process.returncode == 0, f"{command} exited with {process.returncode}"
-            peak = max(peak, usage.ru_maxrss / 1024)
-            output.seek(0)
-            answer = output.read()
-    return Measurement(statistics.median(times), peak, answer)
+        launch = [sys.executable, "-S", "-c", LAUNCHER, *command]
+        done = subprocess.run(launch, cwd=cwd, capture_output=True, text=True, check=True)
+        seconds, kilobytes, status = map(float, done.stderr.split()[-3:])
+        assert status == 0, f"{command} failed: {done.stderr}"
+        times.append(seconds)
+        peak = max(peak, kilobytes / 1024)
+    return Measurement(statistics.median(times), peak, done.stdout)
 
 
 def against_peer(work, ours, peer, at_least):

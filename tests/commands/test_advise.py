@@ -5,7 +5,16 @@ import pytest
 from maintlib.cli import main
 from maintlib.data import WearModel
 
-COSTS = "--good-profit 4 --bad-cost 10 --maintenance-cost 30 --maintenance-duration 5".split()
+COSTS = [
+    "--good-profit",
+    "4",
+    "--bad-cost",
+    "10",
+    "--maintenance-cost",
+    "30",
+    "--maintenance-duration",
+    "5",
+]
 NAME = "</script><img src=x onerror=alert(1)> $x$ {{7*7}}"
 
 
@@ -64,7 +73,11 @@ def test_a_log_without_wear_gets_a_report_that_recommends_nothing(steady, tmp_pa
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [([], "--good-profit"), ([*COSTS, "--bad-cost", "1,000"], "1,000"), ([*COSTS, "--states", "9"], "states")],
+    [
+        ([], "--good-profit"),
+        ([*COSTS, "--bad-cost", "1,000"], "1,000"),
+        ([*COSTS, "--states", "9"], "states"),
+    ],
 )
 def test_bad_options_exit_2(wearing, tmp_path, capsys, options, message):
     assert main(["advise", wearing, *options, "--out", str(tmp_path / "out")]) == 2

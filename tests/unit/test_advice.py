@@ -62,7 +62,10 @@ def fit():
 def test_each_machine_is_told_what_to_do_and_the_true_saving_is_in_the_interval(fit):
     advice, truth = advise(fit, COSTS), Line(TWO, COSTS)
     assert [(now.age, now.stop) for now in advice.machines[1:]] == [(12, False), (6, True)]
-    for name, rule in {"present practice": FixedInterval(80), "fixed interval": advice.interval}.items():
+    for name, rule in {
+        "present practice": FixedInterval(80),
+        "fixed interval": advice.interval,
+    }.items():
         saving = advice.savings[name]
         assert 0 < saving.low < advice.policy.gain(truth) - rule.gain(truth) < saving.high
 

@@ -78,7 +78,10 @@ def test_a_posterior_is_the_sum_over_every_path_of_states(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_class_transitions_are_the_sum_over_every_window(seed):
     model = random_model(seed, window=3)
-    prior, signal = np.random.default_rng(seed).dirichlet(np.ones(model.n_states)), model.machine.signal
+    prior, signal = (
+        np.random.default_rng(seed).dirichlet(np.ones(model.n_states)),
+        model.machine.signal,
+    )
     flows = np.zeros((4, 4))
     for results in itertools.product((0, 1), repeat=4):
         flows[sum(results[:3]), sum(results[1:])] += prior @ signal[:, results].prod(axis=1)

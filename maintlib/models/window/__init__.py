@@ -15,7 +15,13 @@ from maintlib.models.window.dynamic import (
 from maintlib.models.window.machine import HiddenMachine, WindowModel, model_yields
 from maintlib.models.window.optimum import solve_full_history, stopping_pomdp
 from maintlib.models.window.rules import Rule, age_costs, age_rule, count_rule, true_cost
-from maintlib.models.window.sensitivity import CASE_STUDY, earliest_stops, expected_costs, over_ranges, study_ranges
+from maintlib.models.window.sensitivity import (
+    CASE_STUDY,
+    earliest_stops,
+    expected_costs,
+    over_ranges,
+    study_ranges,
+)
 from maintlib.models.window.simulation import simulate_rule
 from maintlib.models.window.static import solve_static, static_example, static_mdp, window_classes
 

@@ -45,9 +45,7 @@ def study_ranges(model: WindowModel) -> dict[str, np.ndarray]:
     return {name: np.linspace(low, high, 5) for name, (low, high) in ends.items()}
 
 
-def over_ranges(
-    result: Callable[..., np.ndarray], model: WindowModel, *names: str
-) -> np.ndarray:
+def over_ranges(result: Callable[..., np.ndarray], model: WindowModel, *names: str) -> np.ndarray:
     """`earliest_stops` or `expected_costs` over the `study_ranges` of the parameters named."""
     ranges = study_ranges(model)
     return result(model, **{name: ranges[name] for name in names})
