@@ -226,7 +226,7 @@ show(
 #
 # $$
 # P_a(i, j) = \pi_j, \qquad
-# r(i, a) = \bar r - \begin{cases} C_i & \text{repair} \\ R & \text{replace,} \end{cases} \qquad
+# r_a(i) = \bar r - \begin{cases} C_i & \text{repair} \\ R & \text{replace,} \end{cases} \qquad
 # \tau(i, a) = \ell_i + \bar\tau .
 # $$ (inspections-matrices)
 
@@ -259,7 +259,7 @@ show_table(
 # state instead of another, its *relative value* $h$:
 #
 # $$
-# h(i) = \max_a \Big[ r(i, a) - g\,\tau(i, a) + \sum_j P_a(i, j)\,h(j) \Big] .
+# h(i) = \max_a \Big[ r_a(i) - g\,\tau(i, a) + \sum_j P_a(i, j)\,h(j) \Big] .
 # $$ (inspections-bellman)
 #
 # For a fixed policy there is no maximum, and with $h = 0$ in the first state these are linear
@@ -589,7 +589,7 @@ fig, ax = figure(height=3.2)
 draw_intervals(ax, asset, [(1, BLUE, "-"), (0.1, GREEN, "--"), (0.01, PURPLE, "-.")])
 show(
     fig,
-    caption=f"Cost against the interval, for the model fitted to the {schemes[plan.scheme]} scheme, "
+    caption=f"Cost against the interval, for a model fitted to the {schemes[plan.scheme]} scheme, "
     "and with inspections ten and a hundred times cheaper and quicker. A dot marks a best "
     "interval.",
     alt="Three curves of yearly cost against the inspection interval, and the level cost of never "
@@ -724,8 +724,8 @@ means = [exact_cycle(taxi, scheme).time for scheme in (0, 1)]
 assert (theirs.scheme, ours.scheme) == (0, 1) and short > long and means[1] > 1.9 * means[0]
 say(f"""
     The published method keeps the long scheme, and the exact one switches to the short. The
-    simulation sides with the exact method: {short:.3f} a year against {long:.3f}. But be wary. Under
-    the short scheme this taxi goes {means[1]:.2f} years between failures, and under the long one
+    simulation sides with the exact method: {short:.3f} a year against {long:.3f}. But be wary.
+    Under the short scheme this taxi goes {means[1]:.2f} years between failures, and under the long
     {means[0]:.2f}. Scaling a large risk linearly has made it a different taxi.
     """)
 

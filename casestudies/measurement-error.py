@@ -240,14 +240,14 @@ ax.legend()
 show(
     fig,
     caption="The value against the error rate, up to the rate at which a reading says nothing.",
-    alt="Two curves that start at the value with a perfect gauge; the trusting one is never higher.",
+    alt="Two curves that start together at a perfect gauge; the trusting one is never higher.",
 )
 gauge_worth, ignoring_cost, all_information = tidy(
     np.array([perfect.value - solution.value, solution.value - naive, np.ptp(informed_curve)]),
     scale,
 ).clip(0)
 say(f"""
-    At n = {horizon}, replacing this chapter's gauge by a perfect one is worth **{gauge_worth:.3g}**.
+    At n = {horizon}, replacing this gauge by a perfect one is worth **{gauge_worth:.3g}**.
     Trusting it blindly costs a further **{ignoring_cost:.3g}**. For scale, all the information in
     the parts is worth {all_information:.3g}: that is the fall from a perfect gauge to a useless
     one, and no gauge can be worth more.

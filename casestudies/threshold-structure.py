@@ -51,7 +51,7 @@ from maintlib.pomdp.structure import check_structure
 # ## The model
 #
 # The states run from 1, which is new, to $N$. Each period you choose an action $a$ and earn
-# $r(i, a)$. The state moves from $i$ to $j$ with probability $P_a(i, j)$. Then the sensor gives
+# $r_a(i)$. The state moves from $i$ to $j$ with probability $P_a(i, j)$. Then the sensor gives
 # signal $o$ with probability $Z(j, o)$. From a belief $b$, that signal has chance $\sigma_o$ and
 # leads to the belief $b_o$:
 #
@@ -261,11 +261,13 @@ unused = [name for name, share in zip(machine.actions, last, strict=True) if sha
 alarm_cost = float(tidy(free.value - solution.value, np.abs(machine.rewards).max() * horizon))
 say(f"""
     A new machine is worth **{solution.value:.6g}**. With one decision left, replacement takes
-    {first[-1]:.0%} of all beliefs{f", and with {horizon} left it takes {last[-1]:.0%}" * (horizon > 1)}.
+    {first[-1]:.0%} of all
+    beliefs{f", and with {horizon} left it takes {last[-1]:.0%}" * (horizon > 1)}.
     {f"At n = {horizon} no belief calls for: {', '.join(unused)}." * bool(unused)}
 
     A rule that takes away a choice can never help. Without the alarm rule the machine is worth
-    {free.value:.6g}, so the rule costs {f"{alarm_cost:.3g}" if alarm_cost > 0 else "nothing measurable"}.
+    {free.value:.6g}, so the rule costs
+    {f"{alarm_cost:.3g}" if alarm_cost > 0 else "nothing measurable"}.
     {accuracy(solution, free)}
 """)
 

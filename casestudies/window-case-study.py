@@ -250,7 +250,7 @@ show_simulated_costs(model, {rules[key].name: rules[key].rule for key in checked
 show(
     ranking_figure(comparison),
     caption="The true cost of each rule. No rule can pass the dotted line.",
-    alt="A dot for each rule, sorted from the dearest at the top to the full history at the bottom.",
+    alt="A dot for each rule, from the dearest at the top to the full history at the bottom.",
 )
 optimal, age_only = rules["optimum"].cost_rate, rules["age"].cost_rate
 
@@ -392,8 +392,8 @@ misled = {
 assert misled[3000] > misled[1500] > misled[750]
 show_table(["Believed cost of a service", "True cost per period"], misled.items())
 say("""
-    Guessing high is dear. Guessing low even helps: the recursion's chart is not the best of its kind,
-    and on this machine it stops too late.
+    Guessing high is dear. Guessing low even helps: the recursion's chart is not the best of its
+    kind, and on this machine it stops too late.
 """)
 
 # %% [markdown]

@@ -70,7 +70,7 @@ draw_steps(ax, "New", "t − W parts, forgotten", "Prior", "W parts, remembered"
 show(
     fig,
     caption="How the belief at age t is built.",
-    alt="Three boxes in a row: a new machine, the prior from its age, the posterior from the window.",
+    alt="Three boxes: a new machine, the prior from its age, the posterior from the window.",
 )
 
 # %% [markdown]
@@ -256,7 +256,7 @@ fig.legend(loc="outside lower center", ncols=2, frameon=False)
 show(
     fig,
     caption="The cost of the dynamic policy against its window. Lower is better.",
-    alt="The believed and the true cost by window, with level lines for age alone and full history.",
+    alt="Believed and true cost by window, with level lines for age alone and full history.",
 )
 first_defect = comparison.rules["first defect"].cost_rate
 say(
@@ -264,8 +264,8 @@ say(
     f"really costs **{ours.cost_rate:.5g}**. Age alone gives {age_only.cost_rate:.5g}, and the "
     f"full history **{optimal.cost_rate:.5g}**. By true cost the best of these windows is "
     f"{widths[real.round(9).argmin()]}. "
-    + f"Yet simply stopping at the first defect costs {first_defect:.5g}, which beats them all. Where "
-    "one result says so much, waiting for a window to fill is a handicap."
+    + f"Yet simply stopping at the first defect costs {first_defect:.5g}, which beats them all. "
+    "Where one result says so much, waiting for a window to fill is a handicap."
     * bool(first_defect < real.min() - 1e-6)
 )
 

@@ -244,7 +244,8 @@ show(
 if stops.any() and (first := stops.any(axis=1).argmax()):
     say(f"""
         With {first} or fewer decisions left, no window stops the machine. A repair would come too
-        late to pay for itself. This *end-of-horizon effect* is why the rule is read far from the end.
+        late to pay for itself. This *end-of-horizon effect* is why the rule is read far from the
+        end.
     """)
 
 # %% [markdown]

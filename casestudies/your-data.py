@@ -315,7 +315,7 @@ def draw(service, scrap):
 price, loss = line.costs.maintenance_cost or 1.0, line.costs.bad_cost or 1.0
 explore(
     draw,
-    caption=f"The profit of each fixed interval, on the {'fitted' if advice else 'example'} machine.",
+    caption=f"Profit by fixed interval, on the {'fitted' if advice else 'example'} machine.",
     alt="Profit per part against the interval between maintenances",
     service=Slider(
         "Cost of maintenance", [price / 4, price, 4 * price], 0.0, 8 * price, value=price

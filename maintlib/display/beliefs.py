@@ -141,7 +141,7 @@ def _legend(
     actions: Sequence[int],
     names: Sequence[str],
     colours: Sequence[str],
-    place: str,
+    place: Any,
     columns: int,
 ) -> None:
     handles = [Patch(color=colours[action], label=names[action]) for action in actions]

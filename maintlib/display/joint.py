@@ -1,5 +1,7 @@
 """Maps of a joint policy over stock and age."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap, ListedColormap
@@ -37,7 +39,7 @@ def policy_maps(
     shape = (len(plans), 1) if stacked else (1, len(plans))
     fig, axes = figure(*shape, height=height, sharex=True, sharey=True, squeeze=False)
     loads = LinearSegmentedColormap.from_list("", ["#FFFFFF", action_colour("produce")])
-    colours = [
+    colours: list[Any] = [
         action_colour("idle"),
         *(loads(rate / plant.max_rate) for rate in range(1, plant.max_rate + 1)),
         action_colour("PM"),

@@ -25,7 +25,7 @@ def game_html() -> str:
     transition = np.array([_WEAR, [[1.0, 0.0, 0.0]] * 3])
     inspection = np.column_stack([_YIELDS, 1 - _YIELDS, np.zeros(3)])
     observation = np.array([inspection, [[0.0, 0.0, 1.0]] * 3])
-    # The score is paid on what the player sees. Paying r(i, a) would give the state away.
+    # The score is paid on what the player sees. Paying r_a(i) would give the state away.
     payoff = np.array([[_PASS, _FAIL, 0.0], [0.0, 0.0, _MAINTAIN]])
     model = POMDP(
         transition,

@@ -82,7 +82,8 @@ def _reader(text: str, separator: str) -> Any:
 def _split(text: str, separator: str, name: str) -> Iterator[list[str]]:
     # The csv module lets an unclosed quote swallow the rest of the file. A last row of our own
     # shows whether that happened.
-    number, row = 0, []
+    number = 0
+    row: list[str] = []
     try:
         for following in _reader(text + "\n\x01", separator):
             if number:

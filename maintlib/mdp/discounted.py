@@ -19,7 +19,7 @@ def solve_discounted(
 ) -> Solution:
     r"""The best policy over an infinite horizon, for a discount below 1.
 
-    .. math:: V(i) = \max_a \Big[ r(i, a) + \beta \sum_j P_a(i, j) V(j) \Big]
+    .. math:: V(i) = \max_a \Big[ r_a(i) + \beta \sum_j P_a(i, j) V(j) \Big]
 
     Every method stops when MacQueen's bounds put each value within `tolerance` of the true one,
     or as near as rounding allows, and returns the middle of those bounds.

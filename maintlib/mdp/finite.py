@@ -16,7 +16,7 @@ MAX_TABLE = 10**8
 def solve_finite(model: MDP, horizon: int, terminal: Any = None) -> Solution:
     r"""The best policy for `horizon` decisions. A discount of 1 is allowed.
 
-    .. math:: V_n(i) = \max_a \Big[ r(i, a) + \beta \sum_j P_a(i, j) V_{n-1}(j) \Big]
+    .. math:: V_n(i) = \max_a \Big[ r_a(i) + \beta \sum_j P_a(i, j) V_{n-1}(j) \Big]
 
     :math:`V_0` is `terminal`, or 0. In the result ``values[n]`` is :math:`V_n`, and
     ``policy[n - 1]`` attains it. Horizon times states may be at most :math:`10^8`.

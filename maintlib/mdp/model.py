@@ -15,7 +15,7 @@ from maintlib.markov import check_stochastic
 class MDP:
     """A Markov decision process, or a semi-Markov one if it has durations.
 
-    In state :math:`i` we choose action :math:`a` and earn :math:`r(i, a)`. Then the state moves
+    In state :math:`i` we choose action :math:`a` and earn :math:`r_a(i)`. Then the state moves
     to :math:`j` with probability :math:`P_a(i, j)`. An absorbing state is one that moves to itself.
 
     Parameters

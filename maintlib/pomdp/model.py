@@ -16,7 +16,7 @@ class POMDP:
     r"""A partially observed Markov decision process.
 
     Each period has one order of events. In state :math:`i` we choose action :math:`a` and earn
-    :math:`r(i, a)`. The state moves to :math:`j` with probability :math:`P_a(i, j)`. Then we
+    :math:`r_a(i)`. The state moves to :math:`j` with probability :math:`P_a(i, j)`. Then we
     observe :math:`o` with probability :math:`Z_a(j, o)`, which depends on the *new* state.
 
     A row of probabilities may miss 1 by 1e-5, and is then rescaled.

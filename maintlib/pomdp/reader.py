@@ -195,6 +195,7 @@ class _Parser(Scanner):
         span = self.rest()
         word = self.words[span[0]].lower() if len(span) == 1 and table != "r" else ""
         lines: int | list[int] = self.lines[head]
+        numbers: np.ndarray
         if word == "uniform" and shape:
             numbers = np.full(shape[-1], 1 / shape[-1])
         elif word == "identity" and len(shape) == 2 and shape[0] == shape[1]:
@@ -225,7 +226,7 @@ class _Parser(Scanner):
             self.fail(0, "'discount:' is missing; add a line such as 'discount: 0.95'")
         if self.costs is None:
             self.fail(0, "'values:' is missing; add 'values: reward' or 'values: cost'")
-        actions, states = list(self.names["actions"]), list(self.names["states"])
+        actions, states = tuple(self.names["actions"]), tuple(self.names["states"])
         for table, rows in self.tables.items():
             sums = rows.sum(axis=2)
             for action, state in np.argwhere(_misses_one(sums))[:1]:
@@ -242,9 +243,8 @@ class _Parser(Scanner):
             rewards[action] = self.expected_reward(
                 entries, model.transition[action], model.observation[action]
             )
-        return replace(
-            model, reward=rewards, **{kind: tuple(self.names[kind]) for kind in _AXES["o"]}
-        )
+        signals = tuple(self.names["observations"])
+        return replace(model, reward=rewards, states=states, actions=actions, observations=signals)
 
     def expected_reward(
         self, entries: Iterable[_Entry], transition: np.ndarray, observation: np.ndarray

@@ -97,7 +97,8 @@ def _convex_last_action(model: POMDP, policy: AlphaPolicy, inside: np.ndarray) -
     if count <= 1:
         return Finding(statement, True, "proved: it has one vector" if count else "it is empty")
     partners = np.roll(inside, 1, axis=0)
-    outside = np.flatnonzero(policy.action((inside + partners) / 2) != last) if len(inside) else []
+    between = policy.action((inside + partners) / 2) if len(inside) else np.empty(0)
+    outside = np.flatnonzero(between != last)
     if not len(outside):
         return Finding(statement, True, f"no exception in {len(inside):,} random pairs")
     ends = f"{_text(inside[outside[0]])} and {_text(partners[outside[0]])}"

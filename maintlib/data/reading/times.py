@@ -42,7 +42,8 @@ def time_readings(
     for index, cell in enumerate(cells):
         text, seconds[index] = _split_clock(cell.lower())
         day_codes[index] = day_texts.setdefault(text, len(day_texts))
-    readings, failures = [], []
+    readings: list[np.ndarray] = []
+    failures = []
     for day_first in (True, False) if dates is None else (dates == "day-first",):
         days = np.array([_days(text, day_first) if text else np.nan for text in day_texts])
         if (unread := np.flatnonzero(days[day_codes] == 0)).size:

@@ -80,7 +80,7 @@ class LatentFaults:
 
 
 def fit_latent_faults(machine: InspectedMachine, scheme: int) -> LatentFaults:
-    """The delay-time model that has the scheme's breakdown and discovery chances at its interval."""
+    """The delay-time model with the scheme's breakdown and discovery chances at its interval."""
     cycle = exact_cycle(machine, scheme)
     risk = -sum(math.log1p(-c[scheme].sum()) for c in (machine.breakdown, machine.discovery))
 
