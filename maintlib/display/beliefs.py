@@ -1,6 +1,7 @@
 """Policies and value functions drawn over belief space."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes

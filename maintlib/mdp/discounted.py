@@ -11,7 +11,7 @@ from maintlib.mdp.model import MDP
 from maintlib.mdp.solution import Solution, warn_of_cap
 
 _SWEEPS = 10  # applications of a rule, where it is not evaluated exactly
-_ROUGH_ROUNDS, _EXACT_EVERY = 6, 3  # the first rules are too poor to deserve a linear solve
+_ROUGH_ROUNDS, _EXACT_EVERY = 9, 3  # the first rules are too poor to deserve a linear solve
 
 
 def solve_discounted(
@@ -28,8 +28,8 @@ def solve_discounted(
     ----------
     method : {"policy", "modified", "value"}
         Value iteration only takes the maximum. Modified policy iteration then applies the
-        maximising rule ten more times. Policy iteration does too, but every third round it
-        evaluates the rule exactly, so that its work hardly grows as the discount nears 1.
+        maximising rule ten more times. Policy iteration does too, but every third round from the
+        tenth evaluates the rule exactly, so that its work hardly grows as the discount nears 1.
     """
     _check_discount(model)
     require_choice("method", method, ("value", "policy", "modified"))

@@ -189,10 +189,15 @@ class _Parser(Scanner):
                 self.fail(self.at, f"'{table.upper()}:' takes at most {len(axes)} fields")
             place.append(self.index(axes[len(place)], self.at + 1))
             self.at += 2
-        shape = [len(self.names[kind]) for kind in axes[len(place) :]]
-        if len(shape) > 2:
+        if len(axes) - len(place) > 2:
             self.fail(head, "'R:' needs at least an action and a state")
         span = self.rest()
+        if table != "r" and len(place) == 3 and len(span) == 1 and _EVERY not in place:
+            # Large files are mostly single probabilities, which need none of the work below.
+            self.tables[table][tuple(place)] = self.number(span[0], probability=True)
+            self.row_lines[table][place[0], place[1]] = self.lines[head]
+            return
+        shape = [len(self.names[kind]) for kind in axes[len(place) :]]
         word = self.words[span[0]].lower() if len(span) == 1 and table != "r" else ""
         lines: int | list[int] = self.lines[head]
         numbers: np.ndarray

@@ -58,17 +58,18 @@ class Scanner:
         return range(first, self.at)
 
     def numbers(self, span: range, count: int, head: int, probabilities: bool) -> np.ndarray:
-        values = []
-        for at in span:
-            word = self.words[at]
-            if not NUMBER.fullmatch(word) or math.isinf(value := float(word)):
-                hint = "; use a decimal point, and spaces between numbers" if "," in word else ""
-                self.fail(at, f"expected a number, but found {self.quote(at)}{hint}")
-            if probabilities and not 0 <= value <= 1 + ROW_TOLERANCE:
-                self.fail(at, f"{self.quote(at)} is not between 0 and 1")
-            if abs(value) > 1e100:
-                self.fail(at, f"{self.quote(at)} is too large; use a larger unit")
-            values.append(value)
+        values = [self.number(at, probabilities) for at in span]
         if len(values) != count:
             self.fail(head, f"expected {count} number{'s' * (count > 1)}, but found {len(values)}")
         return np.array(values)
+
+    def number(self, at: int, probability: bool) -> float:
+        word = self.words[at]
+        if not NUMBER.fullmatch(word) or math.isinf(value := float(word)):
+            hint = "; use a decimal point, and spaces between numbers" if "," in word else ""
+            self.fail(at, f"expected a number, but found {self.quote(at)}{hint}")
+        if probability and not 0 <= value <= 1 + ROW_TOLERANCE:
+            self.fail(at, f"{self.quote(at)} is not between 0 and 1")
+        if abs(value) > 1e100:
+            self.fail(at, f"{self.quote(at)} is too large; use a larger unit")
+        return value

@@ -49,6 +49,8 @@ def toolkit(path, method):
         transition_table=model.transition.transpose(1, 0, 2).copy(),
         reward_table=np.broadcast_to(model.reward.T[:, :, None, None], shape).copy(),
         start_probabilities=model.start.copy(),
+        end_states=[],
+        end_actions=[],
     )
     # Its own first guess is one period's reward, which is no lower bound if losses must follow.
     later = min(model.reward.min(axis=1).max(), 0) * model.discount / (1 - model.discount)
