@@ -16,7 +16,7 @@
 # - how to tell whether two inspection schemes describe the same machine;
 # - when an inspection is worth its cost at all.
 #
-# The {doc}`/casestudies/primer` introduces decision processes.
+# The {doc}`primer </casestudies/primer>` introduces decision processes.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import replace
@@ -227,7 +227,7 @@ show(
 # $$
 # P_a(i, j) = \pi_j, \qquad
 # r_a(i) = \bar r - \begin{cases} C_i & \text{repair} \\ R & \text{replace,} \end{cases} \qquad
-# \tau(i, a) = \ell_i + \bar\tau .
+# \tau_a(i) = \ell_i + \bar\tau .
 # $$ (inspections-matrices)
 
 # %%
@@ -259,7 +259,7 @@ show_table(
 # state instead of another, its *relative value* $h$:
 #
 # $$
-# h(i) = \max_a \Big[ r_a(i) - g\,\tau(i, a) + \sum_j P_a(i, j)\,h(j) \Big] .
+# h(i) = \max_a \Big[ r_a(i) - g\,\tau_a(i) + \sum_j P_a(i, j)\,h(j) \Big] .
 # $$ (inspections-bellman)
 #
 # For a fixed policy there is no maximum, and with $h = 0$ in the first state these are linear

@@ -15,7 +15,7 @@
 # - how cutting off the state space can fake a feature of the policy;
 # - what changes if only work wears the machine.
 #
-# The {doc}`/casestudies/primer` introduces discounted costs and policy iteration.
+# The {doc}`primer </casestudies/primer>` introduces discounted costs and policy iteration.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import replace

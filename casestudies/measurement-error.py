@@ -13,7 +13,7 @@
 # - how the policy moves as the error grows, and when it cannot move at all;
 # - how to separate the cost of *having* an error from the cost of *ignoring* it.
 #
-# The {doc}`/casestudies/primer` introduces beliefs and alpha vectors.
+# The {doc}`primer </casestudies/primer>` introduces beliefs and alpha vectors.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import replace

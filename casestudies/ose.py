@@ -16,7 +16,7 @@
 # - where the best policy loses its output, and why it accepts each loss;
 # - how one table can show that an action is never best.
 #
-# The {doc}`/casestudies/primer` introduces beliefs and alpha vectors.
+# The {doc}`primer </casestudies/primer>` introduces beliefs and alpha vectors.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import astuple, replace
@@ -334,6 +334,11 @@ show(
     f"{after.rate:.1%}, and quality from {before.quality:.1%} to {after.quality:.1%}.",
     alt="Two belief triangles. The region of replacement is smaller in the second.",
 )
+shares = action_shares(solved["Slower replacement"].policy, len(example.actions))
+taken = (
+    f"{name} {share:.1%}" for name, share in zip(example.actions, shares, strict=True) if share
+)
+say(f"The shares of all beliefs are now: {', '.join(taken)}.")
 
 # %% [markdown]
 # ### Exercise 3: put a price on parts

@@ -15,7 +15,7 @@
 # - what happens when wear is smooth instead of stepwise, which the thesis leaves open.
 #
 # You need only the mean of an exponential distribution. The check near the end uses the decision
-# processes of the {doc}`/casestudies/primer`.
+# processes of the {doc}`primer </casestudies/primer>`.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import replace
@@ -305,7 +305,7 @@ root = np.sqrt(D**2 + D * max(Q, 0)) - D
 
 assert abs(best.stop - np.clip(root, 1, n_states)) < 1
 
-# %% tags=["remove-input"]
+# %%
 say(
     f"Here $K^* = {root:.4g}$, and the formula picks the same policy as the search."
     if Q > 0

@@ -91,7 +91,7 @@ except InputError:
 
 # %% [markdown]
 # Now the words. The machine's condition is its **state**, $i$. What you do is an **action**, $a$.
-# The week's earnings are the **reward**, $r(i,a)$. The chance of moving from state $i$ to state
+# The week's earnings are the **reward**, $r_a(i)$. The chance of moving from state $i$ to state
 # $j$ is $P_a(i,j)$, an entry of the action's **transition matrix**.
 #
 # These chances depend on the state and the action, and on nothing that happened earlier. That is
@@ -165,7 +165,7 @@ say(
 # Starting from $V_0 = 0$, each step repeats what we just did:
 #
 # $$
-# V_n(i) = \max_a \Big[ r(i,a) + \beta \sum_j P_a(i,j)\, V_{n-1}(j) \Big] .
+# V_n(i) = \max_a \Big[ r_a(i) + \beta \sum_j P_a(i,j)\, V_{n-1}(j) \Big] .
 # $$ (primer-bellman)
 #
 # This is **Bellman's equation**. Nearly every calculation in the book is a version of it. The
@@ -223,7 +223,7 @@ solution.values[-1].round(6)
 # other, so the value loses its subscript and one rule serves for ever:
 #
 # $$
-# V(i) = \max_a \Big[ r(i,a) + \beta \sum_j P_a(i,j)\, V(j) \Big] .
+# V(i) = \max_a \Big[ r_a(i) + \beta \sum_j P_a(i,j)\, V(j) \Big] .
 # $$ (primer-discounted)
 #
 # We could repeat {eq}`primer-bellman` until it settles. But a step may shrink the error only by
@@ -277,7 +277,7 @@ discounted.values.round(3)
 # $h(i)$. Put $V_n(i) \approx n g + h(i)$ into {eq}`primer-bellman`:
 #
 # $$
-# g + h(i) = \max_a \Big[ r(i,a) + \sum_j P_a(i,j)\, h(j) \Big] .
+# g + h(i) = \max_a \Big[ r_a(i) + \sum_j P_a(i,j)\, h(j) \Big] .
 # $$ (primer-average)
 #
 # Only differences in $h$ matter, so we set $h(\text{new}) = 0$. Policy iteration solves this
@@ -319,7 +319,7 @@ say(text)
 
 # %% [markdown]
 # If actions take different lengths of time $\tau$, the $g$ in {eq}`primer-average` becomes
-# $g\,\tau(i,a)$ and moves inside the max, with a minus sign. That is a *semi-Markov* process.
+# $g\,\tau_a(i)$ and moves inside the max, with a minus sign. That is a *semi-Markov* process.
 #
 # You now have all you need for the chapters in which the state is known, beginning with
 # {doc}`/casestudies/perfect-information`.
@@ -424,7 +424,7 @@ show(
 # see, and Bellman's equation returns:
 #
 # $$
-# V_n(b) = \max_a \Big[ \sum_i b(i)\, r(i,a) + \beta \sum_o \Pr(o \mid b, a)\, V_{n-1}(b') \Big] .
+# V_n(b) = \max_a \Big[ \sum_i b(i)\, r_a(i) + \beta \sum_o \Pr(o \mid b, a)\, V_{n-1}(b') \Big] .
 # $$ (primer-belief-bellman)
 #
 # Here $\Pr(o \mid b, a)$ is the sum of the weights in {eq}`primer-update`. There is one snag. We
@@ -439,7 +439,7 @@ show(
 # earn. Those three numbers are the plan's **alpha vector**:
 #
 # $$
-# \alpha(i) = r(i,a) + \beta \sum_j P_a(i,j) \sum_o Z(j,o)\, \alpha_o(j) ,
+# \alpha(i) = r_a(i) + \beta \sum_j P_a(i,j) \sum_o Z(j,o)\, \alpha_o(j) ,
 # $$ (primer-alpha)
 #
 # where $\alpha_o$ belongs to the shorter plan that follows observation $o$. For the last week, that

@@ -276,7 +276,7 @@ say(
 noisy_policy = solve(noisy, horizon)
 noisy_policy
 
-# %% tags=["remove-input"]
+# %%
 say(
     f"With $\\sigma = {noise_sd:g}$ the threshold is **{noisy_policy.threshold:.4f}**, against "
     f"{policy.threshold:.4f} with a perfect gauge. The expected cost from new is "

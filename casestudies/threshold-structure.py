@@ -16,7 +16,7 @@
 # - what solving on a grid gets wrong;
 # - how to check the structure of a model of your own.
 #
-# The {doc}`/casestudies/primer` introduces beliefs and alpha vectors.
+# The {doc}`primer </casestudies/primer>` introduces beliefs and alpha vectors.
 
 # %% tags=["preflight", "hide-input"]
 import math

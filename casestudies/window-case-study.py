@@ -14,7 +14,7 @@
 # - that a parameter can matter little to the policy and a lot to the profit;
 # - how the simple rules rank against the best possible, and on which machines they are enough.
 #
-# The model is that of {doc}`/casestudies/window-dynamic`.
+# The model is the {doc}`dynamic window </casestudies/window-dynamic>` of the last chapter.
 
 # %% tags=["preflight", "hide-input"]
 from dataclasses import fields, replace
@@ -229,7 +229,7 @@ show_ledger("window-case-study")
 # %% [markdown]
 # ## Is it right?
 #
-# All the costs so far are the recursion's own, and {doc}`/casestudies/window-dynamic` showed that
+# All the costs so far are the recursion's own, and the last chapter showed that
 # they are not the true ones. From here on we use true costs, and first check them against a
 # simulation of the hidden machine.
 
@@ -319,7 +319,7 @@ show_table(
 # count rule chosen by its true cost wins nearly everything. If wear shows only as a slow drift in a
 # low defect rate, the evidence is spread over more parts than a short window holds, and it pays to
 # track the belief.
-# {doc}`/casestudies/your-data` makes this comparison for your own machine.
+# The {doc}`next chapter </casestudies/your-data>` makes this comparison for your own machine.
 #
 # ## Explore
 #

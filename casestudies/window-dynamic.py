@@ -2,7 +2,8 @@
 # # The last few parts, and the machine's age
 #
 # One bad part from a drill that was changed this morning is probably bad luck. The same part from a
-# drill that has run all week is probably the drill. The rule of {doc}`/casestudies/window-static`
+# drill that has run all week is probably the drill. The
+# {doc}`static rule </casestudies/window-static>`
 # cannot tell the two apart, and it needs a prior that is awkward to find.
 #
 # The window thesis {cite:p}`windowthesis` mends both with one counter: the number of parts since
@@ -50,7 +51,8 @@ from maintlib.models.window.rules import window_rule
 # ## The model
 #
 # The machine, its inspection and its occupancy costs $A$ are those of
-# {doc}`/casestudies/window-static`. Its wear matrix is $P$, and $Z(j, o)$ is the chance of result
+# the {doc}`last chapter </casestudies/window-static>`. Its wear matrix is $P$, and $Z(j, o)$ is the
+# chance of result
 # $o$ in state $j$. We write a window oldest part first, with 1 for a pass and 0 for a failure.
 #
 # The age $t$ counts the parts made since maintenance. Of the first $t - W$ we remember nothing, so
@@ -220,7 +222,8 @@ show_ledger("window-dynamic")
 # %% [markdown]
 # ## Is it right?
 #
-# As in {doc}`/casestudies/window-static`, the true cost of a rule is the cost of a cycle over its
+# As in the {doc}`last chapter </casestudies/window-static>`,
+# the true cost of a rule is the cost of a cycle over its
 # length, and both follow from a chain, now on (hidden state, window, age). We check it against a
 # simulation of the machine, for this policy and for two rules that the next section needs.
 

@@ -14,7 +14,8 @@
 # - how the rule changes with the window, the number of states and errors of inspection;
 # - why the cost that the recursion reports is not what its rule really costs.
 #
-# The {doc}`/casestudies/primer` introduces beliefs. {doc}`/casestudies/perfect-information` treats
+# The {doc}`primer </casestudies/primer>` introduces beliefs. An
+# {doc}`earlier chapter </casestudies/perfect-information>` treats
 # the same machine when its state can be seen.
 
 # %% tags=["preflight", "hide-input"]
@@ -401,7 +402,8 @@ explore(
 # - Errors of inspection make a single defect weak evidence, and the rule laxer.
 # - A simplified model reports its own cost, not the real one. Cost the rule on the real machine.
 #
-# {doc}`/casestudies/window-dynamic` removes the need for a prior by adding the machine's age.
+# The {doc}`next chapter </casestudies/window-dynamic>` removes the need for a prior by adding the
+# machine's age.
 
 # %% tags=["hide-input"]
 record_results(

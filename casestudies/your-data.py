@@ -13,7 +13,8 @@
 # - what the best policy saves, and how sure that saving is;
 # - what a rule on the wall gives up.
 #
-# To run it on your own file, give the file and your costs. {doc}`/book/logs` describes the file,
+# To run it on your own file, give the file and your costs. A
+# {doc}`reference page </book/logs>` describes the file,
 # and the `maintlib advise` command that writes the same advice as a report.
 #
 # ```text

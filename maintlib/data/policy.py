@@ -50,7 +50,7 @@ class StoppingPolicy:
 
 
 def solve_policy(
-    line: Line, rival: Controller | None = None, *, points: int = 200, seed: int = 0
+    line: Line, rival: Controller | None = None, *, points: int = 800, seed: int = 0
 ) -> StoppingPolicy:
     """Search for the best policy, at up to `points` beliefs that are drawn afresh in each round.
 

@@ -97,7 +97,7 @@ def _live_widgets(draw: Callable[..., Figure], caption: str, sliders: dict[str, 
         step = slider.step or (slider.high - slider.low) / 100
         if all(isinstance(number, int) for number in (slider.low, slider.high, step)):
             return ipywidgets.IntSlider(step=step, **common)
-        return ipywidgets.FloatSlider(step=step, readout_format=".4~g", **common)
+        return ipywidgets.FloatSlider(step=step, readout_format=".4g", **common)
 
     controls = {name: control(slider) for name, slider in sliders.items()}
     picture = ipywidgets.Image(format="png", layout={"width": "48em", "max_width": "100%"})

@@ -57,6 +57,8 @@ def encode(fig: Figure) -> str:
 def to_png(fig: Figure) -> bytes:
     for axes in fig.axes:
         axes.title.set_fontsize(min(10.0, float(axes.title.get_fontsize())))
+        for label in (axes.xaxis.label, axes.yaxis.label):
+            label.set_text(label.get_text()[:1].upper() + label.get_text()[1:])
     canvas = FigureCanvasAgg(fig)
     with matplotlib.rc_context(_LOOK):
         canvas.draw()

@@ -18,7 +18,7 @@ def solve_average(model: MDP, max_iterations: int = 10_000) -> AverageSolution:
 
     The gain :math:`g` and the relative values :math:`h` solve
 
-    .. math:: h(i) = \max_a \Big[ r_a(i) - g\,\tau(i, a) + \sum_j P_a(i, j) h(j) \Big],
+    .. math:: h(i) = \max_a \Big[ r_a(i) - g\,\tau_a(i) + \sum_j P_a(i, j) h(j) \Big],
 
     where :math:`\tau` is the model's `duration`, or 1. Periodic chains, and policies with several
     recurrent classes, need no special care.

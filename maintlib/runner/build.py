@@ -1,15 +1,12 @@
 """Building the site: execute what changed, run Jupyter Book, then publish."""
 
 import json
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import as_completed
-from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
@@ -21,7 +18,7 @@ from maintlib.errors import ChapterError, InputError
 from maintlib.outputs import OutputFolder, digest, write_atomically
 from maintlib.runner.execute import execute, fingerprint, library_fingerprint
 from maintlib.runner.notebooks import editable
-from maintlib.runner.pools import process_pool
+from maintlib.runner.pools import process_pool, uninterrupted
 from maintlib.runner.staging import staged_files
 
 CACHE = ".maintlib-cache"
@@ -61,7 +58,7 @@ def _build_into(site: OutputFolder, cache: Path) -> None:
     pages = _run_jupyter_book(staged)
     for name, chapter in chapters.items():  # what each page's download button gives
         pages[f"_sources/casestudies/{name}.ipynb"] = editable(chapter).encode()
-    with _uninterrupted():
+    with uninterrupted():  # or the folder could hold half of two sites
         stamp.unlink(missing_ok=True)
         site.write(pages, remove=written)
         stamp.write_text(inputs)
@@ -100,19 +97,6 @@ def _run_jupyter_book(staged: Mapping[str, bytes]) -> dict[str, bytes]:
         html = Path(folder, "_build", "html")
         paths = [path for path in html.rglob("*") if path.is_file()]
         return {path.relative_to(html).as_posix(): path.read_bytes() for path in paths}
-
-
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Let the second that publishing takes finish, rather than leave half of two sites."""
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    signals = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in signals}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
 
 
 def _progress(message: str) -> None:

@@ -19,11 +19,29 @@ def _default_workers() -> int:
 
 
 @contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and SIGTERM until the block is over."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    held: list[int] = []
+    handlers = {n: signal.signal(n, lambda number, _: held.append(number)) for n in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        if held:
+            signal.raise_signal(held[0])
+
+
+@contextmanager
 def process_pool(workers: int | None = None) -> Iterator[Executor]:
     """Local processes, one a core by default, which stop at once when the caller does."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers or _default_workers(), initializer=_follow_parent)
     try:
+        with uninterrupted():  # an interrupt that arrives during a fork would be swallowed
+            pool.submit(int)
         yield pool
     except BaseException:
         for worker in set(multiprocessing.active_children()) - others:
@@ -40,6 +58,7 @@ def _follow_parent() -> None:
             os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 

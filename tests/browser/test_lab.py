@@ -44,7 +44,7 @@ def test_a_live_slider_redraws_its_figure(lab, page):
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
     page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
-    assert page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
+    assert not page.locator('[data-mime-type$="jupyter.stderr"]').all_inner_texts()
     assert page.locator(".jp-MarkdownCell mjx-container").count() > 0
 
     picture = page.locator("img.widget-image").first
