@@ -335,9 +335,7 @@ show(
     alt="Two belief triangles. The region of replacement is smaller in the second.",
 )
 shares = action_shares(solved["Slower replacement"].policy, len(example.actions))
-taken = (
-    f"{name} {share:.1%}" for name, share in zip(example.actions, shares, strict=True) if share
-)
+taken = (f"{example.actions[a]} {shares[a]:.2%}" for a in np.flatnonzero(shares > 1e-9))
 say(f"The shares of all beliefs are now: {', '.join(taken)}.")
 
 # %% [markdown]

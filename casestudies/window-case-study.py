@@ -33,12 +33,12 @@ from maintlib.display import (
     show_table,
 )
 from maintlib.display.diagram import draw_matrix
-from maintlib.display.style import BLUE
 from maintlib.display.window import (
     PARAMETER_LABELS,
     decision_diagram,
     draw_sensitivity,
     interaction_figure,
+    preposterior_figure,
     ranking_figure,
     show_simulated_costs,
 )
@@ -192,13 +192,8 @@ scores = expected_costs(model, window=widths)
 cost_grids = {pair: over_ranges(expected_costs, model, *pair) for pair in pairs[::-1]}
 
 # %% tags=["hide-input"]
-fig, (by_age, by_width) = figure(cols=2, height=2.8)
-by_age.plot(range(1, max_age + 1), to_go[1:], color=BLUE, marker="." * (max_age < 10))
-by_age.set(xlabel="Age (parts)", ylabel=f"Cost of {stages} stages")
-by_width.plot(widths, scores, "o-", color=BLUE)
-by_width.set(xlabel="Window (parts)", ylabel="Average cost per period", xticks=widths)
 show(
-    fig,
+    preposterior_figure(to_go, stages, widths, scores),
     caption="The cost to go by age, and the score of each window (Figures 6.16 and 6.17).",
     alt="Two curves: the cost to go against age, and the average cost against the window.",
 )

@@ -33,7 +33,7 @@ from maintlib.display import (
 )
 from maintlib.display.diagram import draw_steps
 from maintlib.display.style import BLUE, GREY, ORANGE, TRUTH
-from maintlib.display.window import decision_diagram, show_simulated_costs
+from maintlib.display.window import decision_diagram, preposterior_figure, show_simulated_costs
 from maintlib.models.window import (
     WindowModel,
     age_costs,
@@ -192,13 +192,8 @@ widths = range(1, min(9, max_age) + 1)
 scores = expected_costs(model, window=widths)
 
 # %% tags=["hide-input"]
-fig, (by_age, by_width) = figure(cols=2, height=3)
-by_age.plot(ages[1:], staged.cost_to_go[1:], color=BLUE, marker="." * (max_age < 10))
-by_age.set(xlabel="Age (parts)", ylabel=f"Cost of {stages} stages")
-by_width.plot(widths, scores, "o-", color=BLUE)
-by_width.set(xlabel="Window (parts)", ylabel="Average cost per period", xticks=widths)
 show(
-    fig,
+    preposterior_figure(staged.cost_to_go, stages, widths, scores),
     caption="The pre-posterior cost by age, and the score of each window (Figures 5.8 and 5.9).",
     alt="Two curves: the cost to go against age, and the average cost against the window.",
 )

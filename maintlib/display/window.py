@@ -85,6 +85,19 @@ def interaction_figure(
     return fig
 
 
+def preposterior_figure(
+    cost_to_go: np.ndarray, stages: int, widths: range, scores: np.ndarray
+) -> Figure:
+    """The cost to go at each age from 1, beside the score of each size of window."""
+    fig, (by_age, by_width) = figure(cols=2, height=3)
+    ages = range(1, len(cost_to_go))
+    by_age.plot(ages, cost_to_go[1:], color=BLUE, marker="." * (len(ages) < 10))
+    by_age.set(xlabel="Age (parts)", ylabel=f"Cost of {stages} stages")
+    by_width.plot(widths, scores, "o-", color=BLUE)
+    by_width.set(xlabel="Window (parts)", ylabel="Average cost per period", xticks=widths)
+    return fig
+
+
 def ranking_figure(comparison: Comparison) -> Figure:
     """Every rule's true cost, dearest first, against the bound that no rule can beat."""
     ranked = comparison.ranked()

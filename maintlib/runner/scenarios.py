@@ -10,7 +10,17 @@ from pathlib import Path
 from maintlib.errors import InputError, require_choice
 from maintlib.inputs.tables import read_table
 
-LABEL_COLUMNS = ("scenario", "name", "student", "label", "id", "note", "notes", "comment")
+LABEL_COLUMNS = (
+    "scenario",
+    "name",
+    "student",
+    "label",
+    "id",
+    "note",
+    "notes",
+    "comment",
+    "remarks",
+)
 
 
 @dataclass(frozen=True)
