@@ -10,8 +10,8 @@ from maintlib.mdp.bellman import Bellman, checked_policy, first_best, require_eq
 from maintlib.mdp.model import MDP
 from maintlib.mdp.solution import Solution, warn_of_cap
 
-_SWEEPS = 10  # applications of a rule, where it is not evaluated exactly
-_ROUGH_ROUNDS, _EXACT_EVERY = 9, 3  # the first rules are too poor to deserve a linear solve
+_MOST_SWEEPS = 20  # applications of a rule, where it is not evaluated exactly
+_ROUGH_ROUNDS, _EXACT_EVERY = 12, 3  # the first rules are too poor to deserve a linear solve
 
 
 def solve_discounted(
@@ -28,15 +28,16 @@ def solve_discounted(
     ----------
     method : {"policy", "modified", "value"}
         Value iteration only takes the maximum. Modified policy iteration then applies the
-        maximising rule ten more times. Policy iteration does too, but every third round from the
-        tenth evaluates the rule exactly, so that its work hardly grows as the discount nears 1.
+        maximising rule up to twenty more times. Policy iteration does too, but evaluates the rule
+        exactly once it settles or is slow to, so its work hardly grows as the discount nears 1.
     """
     _check_discount(model)
     require_choice("method", method, ("value", "policy", "modified"))
     require_number("tolerance", tolerance, "[0, inf)")
     require_integer("max_iterations", max_iterations, "[1, inf)")
     step, discount = Bellman(model), model.discount
-    values, iterations = np.zeros(model.n_states), 0
+    values, policy, iterations = np.zeros(model.n_states), np.full(model.n_states, -1), 0
+    sweeps = min(round(0.5 / (1 - discount)), _MOST_SWEEPS)  # half the horizon that matters
     while True:
         iterations += 1
         worth = step.worth(values)
@@ -47,13 +48,13 @@ def solve_discounted(
             break
         values = backed_up
         if method != "value":
-            policy = first_best(worth, 0)
+            previous, policy = policy, first_best(worth, 0)
             moves, reward = discount * step.chain(policy), step.under(policy, step.reward)
-            due = iterations > _ROUGH_ROUNDS and iterations % _EXACT_EVERY == 1
-            if method == "policy" and due:
+            overdue = iterations > _ROUGH_ROUNDS and iterations % _EXACT_EVERY == 1
+            if method == "policy" and (overdue or np.array_equal(policy, previous)):
                 values = absorbing_totals(moves, reward)
             else:
-                for _ in range(_SWEEPS):
+                for _ in range(sweeps):
                     values = reward + moves @ values
     if not converged:
         warn_of_cap(iterations, error)

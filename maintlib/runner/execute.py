@@ -51,6 +51,7 @@ def execute(
                 dict(values or {}),
                 language="python",
                 progress_bar=False,
+                coalesce_streams=True,  # or timing decides where printed text is split
                 execution_timeout=cell_timeout,
                 resources={"metadata": {"path": folder}},
                 kernel_manager_class=_kernel_manager(folder, draft),

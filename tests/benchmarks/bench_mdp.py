@@ -7,7 +7,7 @@ from maintlib.mdp import solve_discounted
 from maintlib.models.joint import Plant, joint_mdp, simulate, solve_joint
 from tests.benchmarks.harness import against_peer, growth, measure
 
-ERROR = 1e-6
+ERROR, REPEATS = 1e-6, 9
 
 
 def model(scale, discount):
@@ -37,10 +37,13 @@ def simulator(runs):
 
 def rows():
     for discount, target in (0.95, 1), (0.999, 2):
-        timings = {scale: measure(ours, scale, discount, repeats=7) for scale in (1, 10)}
+        timings = {scale: measure(ours, scale, discount, repeats=REPEATS) for scale in (1, 10)}
         for scale, timing in timings.items():
             # Value iteration is left out: it is slower than either at both discounts.
-            peers = {name: measure(quantecon, scale, discount, name) for name in ("pi", "mpi")}
+            peers = {
+                name: measure(quantecon, scale, discount, name, repeats=REPEATS)
+                for name in ("pi", "mpi")
+            }
             method = min(peers, key=lambda name: peers[name].seconds)
             assert np.abs(timing.answer - peers[method].answer).max() < 2 * ERROR
             work = f"{len(timing.answer):,} states, discount {discount}, against `{method}`"

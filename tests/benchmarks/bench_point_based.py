@@ -70,7 +70,8 @@ def toolkit(path, method):
         signal.signal(signal.SIGALRM, time_up)
         signal.alarm(SECONDS)
         quiet = {"print_progress": False, "print_stats": False}
-        with contextlib.suppress(TimeoutError):
+        # Its HSVI can end early with an IndexError, and is then credited with its value so far.
+        with contextlib.suppress(TimeoutError, IndexError):
             Watched.solve(
                 peer, 10**6, initial_value_function=guess, gamma=model.discount, rng=0, **quiet
             )
