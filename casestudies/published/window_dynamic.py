@@ -75,6 +75,14 @@ def policy(model):
         ),
         claim(
             "Section 5.4",
+            "An old machine stops even after two good parts (we ask for before the age limit)",
+            first_stop[-1] < model.max_age,
+            f"it stops at age {first_stop[-1]}",
+            tried="Two passes keep our machine running until the limit. The text may mean only "
+            "that the rule grows stricter with age, which it does.",
+        ),
+        claim(
+            "Section 5.4",
             "Far from the end, the policy no longer depends on the stage",
             (by_stage[100:] == first_stop).all(),
         ),

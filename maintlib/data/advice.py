@@ -45,9 +45,12 @@ class Advice:
     ----------
     line
         The fitted machine with its costs and inspection.
-    policy, interval, wall_rule
-        The best policy found, the best fixed interval, and the best rule for a wall chart. The
-        last is None if no rule tried beats never maintaining.
+    policy
+        The best policy found.
+    interval
+        The best fixed interval.
+    wall_rule
+        The best rule for a wall chart, or None if no rule tried beats never maintaining.
     gains
         The long-run profit of ``"present practice"``, ``"fixed interval"``, ``"wall chart"`` and
         ``"optimal"``.
