@@ -126,7 +126,7 @@ assert np.allclose(reward, model.reward)
 n_actions, n_states = reward.shape
 show_table(
     ["Action", *(f"State {i + 1}" for i in range(n_states))],
-    [[name, *row] for name, row in zip(model.actions, reward.round(4), strict=True)],
+    [[name, *row] for name, row in zip(model.actions, reward.round(9), strict=True)],
     "The expected OSE of one period.",
 )
 
