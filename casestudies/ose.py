@@ -37,7 +37,7 @@ from maintlib.display import (
 from maintlib.display.beliefs import region_panels
 from maintlib.display.checks import show_agreement, tidy
 from maintlib.display.diagram import draw_steps
-from maintlib.display.multistate import accuracy, stages_up_to
+from maintlib.display.multistate import accuracy, region_shares, stages_up_to
 from maintlib.models.multistate import SpeedMachine, effectiveness, require_small, solve
 from maintlib.pomdp import update_belief
 from maintlib.pomdp.regions import action_shares
@@ -126,7 +126,7 @@ assert np.allclose(reward, model.reward)
 n_actions, n_states = reward.shape
 show_table(
     ["Action", *(f"State {i + 1}" for i in range(n_states))],
-    [[name, *row] for name, row in zip(model.actions, reward.round(9), strict=True)],
+    [[name, *row] for name, row in zip(model.actions, reward, strict=True)],
     "The expected OSE of one period.",
 )
 
@@ -148,12 +148,10 @@ show(
 )
 used = sum(action_shares(stage, n_actions) for stage in solution.stages) > 1e-9
 unused = [name for name, is_used in zip(model.actions, used, strict=True) if not is_used]
-shares = action_shares(solution.policy, n_actions)
-regions = [f"{name} {x:.1%}" for name, x in zip(model.actions, shares, strict=True) if x > 1e-9]
 say(f"""
     At n = {horizon}, a new machine is worth **{solution.value:.6g}**, and its best action is
     {model.actions[solution.policy.action(model.start)]}. The shares of all beliefs are:
-    {", ".join(regions)}.
+    {region_shares(solution.policy, model.actions)}.
     {f"Up to that horizon no belief calls for: {', '.join(unused)}." * bool(unused)}
     {accuracy(solution, year)}
 """)
@@ -334,9 +332,8 @@ show(
     f"{after.rate:.1%}, and quality from {before.quality:.1%} to {after.quality:.1%}.",
     alt="Two belief triangles. The region of replacement is smaller in the second.",
 )
-shares = action_shares(solved["Slower replacement"].policy, len(example.actions))
-taken = (f"{example.actions[a]} {shares[a]:.2%}" for a in np.flatnonzero(shares > 1e-9))
-say(f"The shares of all beliefs are now: {', '.join(taken)}.")
+shares = region_shares(solved["Slower replacement"].policy, example.actions, places=2)
+say(f"The shares of all beliefs are now: {shares}.")
 
 # %% [markdown]
 # ### Exercise 3: put a price on parts

@@ -49,14 +49,14 @@ class StoppingPolicy:
         return self.controller.gain(line) if self.controller else line.never_gain()
 
 
-def solve_policy(
-    line: Line, rival: Controller | None = None, *, points: int = 800, seed: int = 0
-) -> StoppingPolicy:
-    """Search for the best policy, at up to `points` beliefs that are drawn afresh in each round.
+def solve_policy(line: Line, rival: Controller | None = None, *, seed: int = 0) -> StoppingPolicy:
+    """Search for the best policy, at beliefs that are drawn afresh in each round.
 
     The search starts from the best fixed interval and from `rival`, so it is no worse than they.
     """
     n, random = line.model.n_states, np.random.default_rng(seed)
+    # One part barely moves the belief, so it needs many. With samples, more only cost time.
+    points = 800 if line.sample_size == 1 else 200
     floor, ceiling = line.never_gain() + line.costs.round_off, _foresight_gain(line)
     never = StoppingPolicy(np.ones((1, n)), None, ceiling)
     if ceiling <= floor:

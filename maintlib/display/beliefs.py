@@ -76,7 +76,8 @@ def region_panels(
     rows = -(-len(policies) // columns)
     height = rows * (min(6.4 / columns, 2.4) + 0.2) + 0.8
     fig, axes = figure(rows, columns, height, squeeze=False)
-    fig.set_layout_engine("compressed" if rows > 1 else "constrained")  # or titles are clipped
+    if rows > 1:
+        fig.set_layout_engine("compressed")  # or titles are clipped
     shown: set[int] = set()
     for panel, (title, policy) in enumerate(policies.items()):
         ax = axes.flat[panel]

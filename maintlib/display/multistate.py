@@ -6,6 +6,7 @@ import numpy as np
 
 from maintlib.display.text import show_table
 from maintlib.pomdp import AlphaPolicy, FiniteSolution
+from maintlib.pomdp.regions import action_shares
 
 
 def accuracy(*solutions: FiniteSolution) -> str:
@@ -21,6 +22,12 @@ def accuracy(*solutions: FiniteSolution) -> str:
 
 def _size(solution: FiniteSolution) -> float:
     return float(np.abs(solution.policy.vectors).max())
+
+
+def region_shares(policy: AlphaPolicy, names: Sequence[str], places: int = 1) -> str:
+    """Each action that has a region, with its share of all beliefs."""
+    shares = zip(names, action_shares(policy, len(names)), strict=True)
+    return ", ".join(f"{name} {share:.{places}%}" for name, share in shares if share > 1e-9)
 
 
 def show_matrix(matrix: np.ndarray, columns: Sequence[str], caption: str) -> None:

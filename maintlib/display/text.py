@@ -46,6 +46,7 @@ def format_value(entry: Any, digits: int) -> str:
     if isinstance(entry, bool):
         return "yes" if entry else "no"
     if isinstance(entry, Real) and not isinstance(entry, Integral):
-        number = float(entry) + 0.0  # adding zero turns -0.0 into 0.0
+        # Thirteen digits drop round-off, which would let the processor decide a tie such as 0.125.
+        number = float(f"{float(entry):.13g}") + 0.0  # adding zero turns -0.0 into 0.0
         return f"{number:.0f}" if 10**digits - 1 <= abs(number) < 1e12 else f"{number:.{digits}g}"
     return "none" if entry is None else str(entry)

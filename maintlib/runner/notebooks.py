@@ -24,8 +24,10 @@ def read_notebook(chapter: Chapter) -> NotebookNode:
     notebook.metadata = nbformat.from_dict({"kernelspec": _KERNEL})
     for number, cell in enumerate(notebook.cells, start=1):
         cell.id = f"cell-{number}"
-        only_prose = cell.cell_type == "code" and cell.source.startswith("say(")
-        cell.metadata = NotebookNode(tags=sorted({*tags(cell), *["remove-input"] * only_prose}))
+        marks = set(tags(cell))
+        if cell.cell_type == "code" and cell.source.startswith("say("):
+            marks.add("remove-input")
+        cell.metadata = NotebookNode(tags=sorted(marks))
     return notebook
 
 
