@@ -192,6 +192,15 @@ def test_cards_track_their_own_machines_and_lose_no_entry(page, visit, game):
     assert not one.locator(".mo-buttons").is_visible()
 
 
+def test_a_card_survives_a_reload_when_the_browsers_store_comes_back_empty(page, visit):
+    model, _, card = small_card()
+    panel = visit(card)
+    press(panel, "Fail")
+    page.evaluate("localStorage.clear()")
+    page.reload()
+    assert shown_belief(panel) == pytest.approx(update_belief(model, model.start, 0, 1))
+
+
 def test_a_card_offers_a_list_when_there_are_many_results(visit):
     model = random_model(0, 3, 12)
     panel = visit(card_html(model, solve_finite(model, 1).policy))

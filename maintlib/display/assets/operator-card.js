@@ -10,7 +10,9 @@ function notebook(content) {
   return {
     read() {
       try {
-        return [...JSON.parse(localStorage.getItem(key))].map(([action, seen]) => [action, seen]);
+        // Now and then Chromium gives a page from a file an empty store, which keeps nothing.
+        const entries = JSON.parse(localStorage.getItem(key)) ?? history.state[key];
+        return [...entries].map(([action, seen]) => [action, seen]);
       } catch {
         return [];
       }
@@ -18,6 +20,7 @@ function notebook(content) {
     write(entries) {
       try {
         localStorage.setItem(key, JSON.stringify(entries));
+        history.replaceState({ ...history.state, [key]: entries }, "");
         return true;
       } catch {
         return false;
