@@ -67,7 +67,7 @@ from maintlib.pomdp.regions import disagreement
 #
 # $$
 # F(j, \text{good}) = \frac{\sum_k \text{good}(j, k)}{\sum_k \text{good}(j, k)
-#   + \sum_k \text{bad}(j, k)}, \qquad F(j, \text{bad}) = 1 - F(j, \text{good}) .
+#   + \sum_k \text{bad}(j, k)} = 1 - F(j, \text{bad}) .
 # $$ (fuzzy-matrix)
 #
 # Example 7.3 takes for $e$ the divisor itself, $k$ or $m - k + 1$. Example 7.4 takes $e = 1$. Our

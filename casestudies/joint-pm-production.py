@@ -92,8 +92,8 @@ show(
 # $$
 # V(x, t) = \min \begin{cases}
 # C_\text{PM} + V_\text{PM}(x, 0), \\
-# c(x) + \beta \min_u \big[ f_t \big(C_\text{CM} + V_\text{CM}(x', 0)\big)
-#   + (1 - f_t) V(x', t + 1) \big].
+# c(x) + \beta \min_u \big[ f_t \big(C_\text{CM} + V_\text{CM}(x', 0)\big) \\
+# \qquad\qquad\qquad {} + (1 - f_t) V(x', t + 1) \big].
 # \end{cases}
 # $$ (joint-up)
 #
@@ -247,7 +247,8 @@ say(f"The control limit is **{age_text(control_limit)}**. {loss}")
 # Under a huge stock you make nothing, a stop loses nothing, and {eq}`joint-age-only` with $q = 0$
 # is the whole problem. Under a huge backlog you always make $U$. Each working period then lowers
 # the backlog by $U$ for ever after, which is worth $q = \beta c^- U / (1 - \beta)$. So the PM age
-# should level off at both ends, at two limits that are cheap to compute.
+# should level off at both ends, at two limits that are cheap to compute. It can be slow to reach
+# them: for the paper's example the ledger goes to a backlog of 300 to see the lower one.
 #
 # A computer needs a finite range of stock, and the model simply holds the stock at its ends. At
 # the lower end that forgives new orders, so a stop looks free. The way to tell a real feature of
@@ -382,9 +383,10 @@ say(
 # %% [markdown]
 # ## Does it reproduce?
 #
-# The paper prints two numbers and proves the rest. Both numbers come out, if "up to 60%" is read
-# as a round figure, and every theorem holds on the example. One formula lacks a factor of $\beta$
-# in our copy: the value $q$ of a working period. The example's control limit does not notice.
+# The paper prints two numbers and proves the rest. The control limit comes out, and every theorem
+# holds on the example. Our largest gap is a few points under its "up to 60%", which may be a round
+# figure. One formula lacks a factor of $\beta$ in our copy: the value $q$ of a working period. The
+# example's control limit does not notice.
 
 # %% tags=["hide-input"]
 show_ledger("joint-pm-production")

@@ -114,7 +114,7 @@ require_small(model)
 # %% [markdown]
 # ## The rewards
 #
-# Equation {eq}`ose-reward` takes three lines.
+# In {eq}`ose-reward`, maintenance and speed each raise one factor at the price of another.
 
 # %%
 transition = np.array([M @ S for M in machine.maintenance for S in machine.speed_wear])

@@ -60,11 +60,13 @@ def example(plant):
             np.ptp(np.sign(np.diff(joint.pm_age[rows(joint, LOW, 20)]))) == 2,
         ),
         value(where, "Control limit without stock", "21", solve_without_stock(plant).control_limit),
-        claim(
+        value(
             "Figure 4",
-            "The sequential policy costs up to 60% more (read as 60 to one significant digit)",
-            round(gap.max(), -1) == 60,
-            f"{gap.max():.1f}%",
+            "The most that the sequential policy costs extra",
+            "60%",
+            gap.max(),
+            tried="We took the largest gap over every stock and age. The text says 'up to 60%', "
+            "which may be a round figure for ours. The figure that would tell is not in our copy.",
         ),
         claim(
             "Figure 4",
